@@ -1,0 +1,31 @@
+import type { Config, Plan, Problem, SpaceDefinition, Workload } from '@tunefarm/plan';
+
+/** What is computed. */
+export interface Operation {
+  name: string;
+  description: string;
+  presets: Readonly<Record<string, Problem>>;
+  /** What is tuned when the user names no problem. Only a spec has more than one. */
+  defaultProblems: readonly Problem[];
+  /** Fills in what was left out. Throws an InputError that names what is unknown or out of range. */
+  completeProblem(given: Problem): Problem;
+  /** The direct algorithm's count, whatever the family. */
+  flops(problem: Problem): number | null;
+  /** May be slow: it computes the host's samples. */
+  workload(problem: Problem): Workload;
+  families: readonly Family[];
+}
+
+/** One parameterised way to compute an operation. Every method is pure, and takes a completed problem. */
+export interface Family {
+  name: string;
+  description: string;
+  /** Why it cannot compute this problem, where it cannot. */
+  refuses?(problem: Problem): string | undefined;
+  /** Constraints may use the parameters, the problem's names and `device.*`. */
+  space(problem: Problem): SpaceDefinition;
+  /** Tried first. Where a device's limits prune it, the nearest valid config stands in. */
+  defaultConfig(problem: Problem): Config;
+  /** Throws an InputError for a config whose sizes make no sense, such as a launch of 0 items. */
+  plan(problem: Problem, config: Config): Plan;
+}

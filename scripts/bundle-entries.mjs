@@ -1,0 +1,34 @@
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+export const root = fileURLToPath(new URL('..', import.meta.url));
+
+/** Each runs as a process or thread of its own, so each needs a file of its own. */
+export const entries = {
+  main: 'apps/cli/src/main.ts',
+  runner: 'packages/runner/src/main.ts',
+  planner: 'apps/coordinator/src/planner/main.ts',
+};
+
+/** Bundles the named entries into `outdir`, as NAME.mjs. */
+export async function bundleEntries(names, outdir) {
+  await build({
+    absWorkingDir: root,
+    entryPoints: Object.fromEntries(names.map((name) => [name, entries[name]])),
+    outdir,
+    outExtension: { '.js': '.mjs' },
+    bundle: true,
+    // A command loads only its own code, so that --help does not wait for the coordinator's.
+    splitting: true,
+    chunkNames: 'chunks/[name]-[hash]',
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    mainFields: ['module', 'main'],
+    external: ['koffi', 'pg-native'],
+    banner: {
+      js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
+    },
+    logLevel: 'warning',
+  });
+}
