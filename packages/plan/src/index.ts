@@ -5,5 +5,6 @@ export * from './errors.ts';
 export * from './lease.ts';
 export * from './plan.ts';
 export * from './statistics.ts';
+export * from './sweep.ts';
 export * from './trial.ts';
 export * from './workload.ts';

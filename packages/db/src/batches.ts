@@ -1,0 +1,72 @@
+import type { Lease } from '@tunefarm/plan';
+import type { Narrow, Queries } from './connection.ts';
+import type { Batch } from './generated/prisma/client.ts';
+
+export type BatchRow = Narrow<Batch, { kind: Lease['kind']; state: 'queued' | 'leased' | 'closed' }>;
+export type NewBatch = Pick<BatchRow, 'searchId' | 'kind' | 'trialIds' | 'deviceId' | 'losses'>;
+
+export async function insertBatches(db: Queries, data: NewBatch[]): Promise<BatchRow[]> {
+  return data.length === 0 ? [] : ((await db.batch.createManyAndReturn({ data })) as BatchRow[]);
+}
+
+export async function findBatch(db: Queries, id: number): Promise<BatchRow | null> {
+  return (await db.batch.findUnique({ where: { id } })) as BatchRow | null;
+}
+
+/** Those that are queued or leased. */
+export async function listOpenBatches(db: Queries, searchId: number): Promise<BatchRow[]> {
+  const where = { searchId, state: { in: ['queued', 'leased'] } };
+  return (await db.batch.findMany({ where, orderBy: { id: 'asc' } })) as BatchRow[];
+}
+
+export async function listLeasedBatches(db: Queries, deviceId?: number): Promise<BatchRow[]> {
+  return (await db.batch.findMany({ where: { state: 'leased', deviceId } })) as BatchRow[];
+}
+
+/** Leases that were not renewed, and pinned batches that their device did not fetch. */
+export async function listSilentBatches(db: Queries, since: Date): Promise<BatchRow[]> {
+  const held = [{ state: 'leased' }, { state: 'queued', deviceId: { not: null } }];
+  return (await db.batch.findMany({ where: { OR: held, touchedAt: { lt: since } } })) as BatchRow[];
+}
+
+/** Null when the batch is no longer queued, as when its job was in the queue twice. */
+export async function claimBatch(
+  db: Queries,
+  id: number,
+  deviceId: number,
+  jobId: string,
+): Promise<BatchRow | null> {
+  const [batch] = await db.batch.updateManyAndReturn({
+    where: { id, state: 'queued' },
+    data: { state: 'leased', deviceId, jobId, touchedAt: new Date() },
+  });
+  return (batch as BatchRow | undefined) ?? null;
+}
+
+export async function touchBatch(db: Queries, id: number): Promise<void> {
+  await db.batch.updateMany({ where: { id }, data: { touchedAt: new Date() } });
+}
+
+export async function touchAllLeases(db: Queries): Promise<void> {
+  await db.batch.updateMany({ where: { state: 'leased' }, data: { touchedAt: new Date() } });
+}
+
+/** False when it was closed already. */
+export async function closeBatch(db: Queries, id: number): Promise<boolean> {
+  const where = { id, state: { not: 'closed' } };
+  return (await db.batch.updateMany({ where, data: { state: 'closed' } })).count > 0;
+}
+
+export async function closeQueuedBatches(db: Queries, searchId: number): Promise<void> {
+  await db.batch.updateMany({ where: { searchId, state: 'queued' }, data: { state: 'closed' } });
+}
+
+/** How often this search's finals have ended with their agent gone. */
+export async function countLostFinals(db: Queries, searchId: number): Promise<number> {
+  const { _max } = await db.batch.aggregate({ where: { searchId, kind: 'finals' }, _max: { losses: true } });
+  return _max.losses ?? 0;
+}
+
+export async function setBatchLosses(db: Queries, id: number, losses: number): Promise<void> {
+  await db.batch.updateMany({ where: { id }, data: { losses } });
+}

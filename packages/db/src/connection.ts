@@ -1,0 +1,53 @@
+import { PrismaPg } from '@prisma/adapter-pg';
+import pg from 'pg';
+import { type Prisma, PrismaClient } from './generated/prisma/client.ts';
+import { migrate } from './migrate.ts';
+
+export type Db = PrismaClient;
+/** The database, or a transaction on it. */
+export type Queries = Prisma.TransactionClient;
+
+export interface Database {
+  db: Db;
+  close(): Promise<void>;
+}
+
+/** A pool that outlives its server's restarts. */
+export function openPool(url: string, options?: string): pg.Pool {
+  const pool = new pg.Pool({ connectionString: url, max: 10, connectionTimeoutMillis: 30_000, options });
+  // A connection that breaks is dropped and replaced. Unheard, its event would end the process.
+  pool.on('error', () => {});
+  pool.on('connect', (client) => client.on('error', () => {}));
+  return pool;
+}
+
+/** Connects, and applies the migrations that the database lacks. */
+export async function openDatabase(url: string): Promise<Database> {
+  // Prisma sends times without a zone, and means UTC.
+  const pool = openPool(url, '-c TimeZone=UTC');
+  try {
+    await migrate(pool);
+  } catch (error) {
+    await pool.end();
+    throw error;
+  }
+  const db = new PrismaClient({
+    adapter: new PrismaPg(pool),
+    transactionOptions: { maxWait: 30_000, timeout: 120_000 },
+  });
+  return {
+    db,
+    async close() {
+      await db.$disconnect();
+      await pool.end();
+    },
+  };
+}
+
+/** Our JSON types are interfaces, which Prisma's recursive type does not accept by structure. */
+export function json(value: object): Prisma.InputJsonValue {
+  return value as Prisma.InputJsonValue;
+}
+
+/** A Prisma row with its JSON and text columns narrowed to what we store in them. */
+export type Narrow<Row, Columns> = Omit<Row, keyof Columns> & Columns;

@@ -1,0 +1,13 @@
+export * from './batches.ts';
+export { type Database, type Db, openDatabase, openPool, type Queries } from './connection.ts';
+export * from './devices.ts';
+export * from './files.ts';
+export * from './finalists.ts';
+export { NewerDatabaseError } from './migrate.ts';
+export * from './priors.ts';
+export * from './reuse.ts';
+export * from './searches.ts';
+export * from './settings.ts';
+export * from './sweeps.ts';
+export * from './tokens.ts';
+export * from './trials.ts';

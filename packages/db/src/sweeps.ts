@@ -1,0 +1,83 @@
+import type { ResolvedSpec, SweepSettings, SweepState } from '@tunefarm/plan';
+import { json, type Narrow, type Queries } from './connection.ts';
+import type { Sweep } from './generated/prisma/client.ts';
+
+export type SweepRow = Narrow<Omit<Sweep, 'spec'>, { settings: SweepSettings; state: SweepState }>;
+
+/** A spec holds whole sources, so it is read only when it is needed. */
+export const withoutSpec = { omit: { spec: true } } as const;
+
+export type NewSweep = Pick<
+  SweepRow,
+  'kernel' | 'operation' | 'sourceHash' | 'settings' | 'warnings' | 'createdBy'
+> & {
+  spec: ResolvedSpec | null;
+};
+
+export async function insertSweep(db: Queries, { spec, settings, ...sweep }: NewSweep): Promise<SweepRow> {
+  const data = { ...sweep, settings: json(settings), spec: spec ? json(spec) : undefined };
+  return (await db.sweep.create({ data, ...withoutSpec })) as unknown as SweepRow;
+}
+
+export async function findSweep(db: Queries, id: number): Promise<SweepRow | null> {
+  return (await db.sweep.findUnique({ where: { id }, ...withoutSpec })) as SweepRow | null;
+}
+
+/** Null for a built-in kernel. */
+export async function readSweepSpec(db: Queries, id: number): Promise<ResolvedSpec | null> {
+  const { spec } = await db.sweep.findUniqueOrThrow({ where: { id }, select: { spec: true } });
+  return spec as ResolvedSpec | null;
+}
+
+/** Newest first. */
+export async function listSweeps(
+  db: Queries,
+  { states, before, limit }: { states?: SweepState[]; before?: number; limit: number },
+): Promise<SweepRow[]> {
+  const where = { state: states && { in: states }, id: before === undefined ? undefined : { lt: before } };
+  const sweeps = await db.sweep.findMany({ where, orderBy: { id: 'desc' }, take: limit, ...withoutSpec });
+  return sweeps as unknown as SweepRow[];
+}
+
+/** Sweeps that were made before any device had joined. */
+export async function listSweepsWithoutSearches(db: Queries): Promise<SweepRow[]> {
+  const where = { state: 'running', searches: { none: {} } };
+  return (await db.sweep.findMany({ where, ...withoutSpec })) as unknown as SweepRow[];
+}
+
+/** False, and nothing changes, when the sweep is in none of the states `from`. */
+export async function moveSweep(
+  db: Queries,
+  id: number,
+  from: SweepState[],
+  to: SweepState,
+): Promise<boolean> {
+  const now = new Date();
+  const { count } = await db.sweep.updateMany({
+    where: { id, state: { in: from } },
+    data: {
+      state: to,
+      pausedAt: to === 'paused' ? now : null,
+      finishedAt: to === 'paused' || to === 'running' ? null : now,
+    },
+  });
+  return count > 0;
+}
+
+export async function addSweepWarning(db: Queries, id: number, warning: string): Promise<void> {
+  await db.sweep.update({ where: { id }, data: { warnings: { push: warning } }, select: { id: true } });
+}
+
+export async function markSweepLeased(db: Queries, id: number): Promise<void> {
+  await db.sweep.updateMany({ where: { id }, data: { lastLeasedAt: new Date() } });
+}
+
+/** Of the newest sweep of a spec with this name. */
+export async function latestSourceHash(db: Queries, operation: string): Promise<string | null> {
+  const sweep = await db.sweep.findFirst({
+    where: { operation, sourceHash: { not: null } },
+    orderBy: { id: 'desc' },
+    select: { sourceHash: true },
+  });
+  return sweep?.sourceHash ?? null;
+}

@@ -1,0 +1,83 @@
+import { z } from 'zod';
+import {
+  type Config,
+  constraintSchema,
+  type FunnelRow,
+  type Parameter,
+  type Problem,
+  valueSchema,
+} from './config.ts';
+
+/** For each problem on each device model. The search ends at whichever limit comes first. */
+export const budgetSchema = z.strictObject({
+  trials: z.number().int().min(1).max(10_000_000).optional(),
+  timeMs: z
+    .number()
+    .positive()
+    .max(365 * 24 * 3600_000)
+    .optional(),
+  /** Stop after this many trials without progress. */
+  patience: z.number().int().min(1).optional(),
+});
+export type Budget = z.infer<typeof budgetSchema>;
+
+/** Every entry must match: `api`, `vendor`, `model`, or one of a device's labels. */
+export const selectorSchema = z.record(z.string().min(1).max(100), z.string().max(1000));
+export type Selector = z.infer<typeof selectorSchema>;
+
+export const labelsSchema = z.record(
+  z.string().regex(/^[A-Za-z][\w.-]{0,62}$/, 'a label starts with a letter, then letters, digits, _ . or -'),
+  z.string().max(200),
+);
+export type Labels = z.infer<typeof labelsSchema>;
+
+/** Narrows or widens a family's space for one sweep. */
+export const spaceEditSchema = z.strictObject({
+  family: z.string(),
+  /** Replaces the values of these parameters. */
+  values: z.record(z.string(), z.array(valueSchema).min(1).max(10_000)).default({}),
+  /** Added to the family's own. */
+  constraints: z.array(constraintSchema).max(100).default([]),
+});
+export type SpaceEdit = z.infer<typeof spaceEditSchema>;
+
+export interface SweepSettings {
+  problems: Problem[];
+  strategy: string;
+  seed: number;
+  budget: Budget;
+  selector: Selector;
+  edits: SpaceEdit[];
+  /** For one run of a variant. When null, it grows with the problem's FLOP count. */
+  timeoutMs: number | null;
+  /** Measure every plan, even one that this device model has run before. */
+  fresh: boolean;
+  /** Start from what the farm knows about other device models, sizes and drivers. */
+  transfer: boolean;
+}
+
+export type SweepState = 'running' | 'paused' | 'done' | 'failed' | 'cancelled';
+export type SearchState = 'searching' | 'closing' | 'finals' | 'done' | 'failed' | 'cancelled';
+
+/** One family's space for one problem on one device model. */
+export interface SpaceSummary {
+  family: string;
+  parameters: Parameter[];
+  cartesian: number;
+  valid: number;
+  funnel: FunnelRow[];
+  /** Null where the space is empty. */
+  defaultConfig: Config | null;
+}
+
+/** Earlier results that a search started from. */
+export interface TransferSource {
+  family: string;
+  name: string;
+  trials: number;
+  /** From 0, ignored, to 1: how well it predicts this search's trials. */
+  weight: number;
+}
+
+export const roles = ['admin', 'member', 'viewer', 'agent'] as const;
+export type TokenRole = (typeof roles)[number];
