@@ -1,3 +1,14 @@
 export type { Config, Parameter, Value } from '@tunefarm/plan';
 export { didYouMean, InputError } from '@tunefarm/plan';
+export { validCombinations } from './combinations.ts';
+export { ConstraintError } from './diagram/stages.ts';
+export { evaluate, unknownName } from './expression/evaluate.ts';
+export { NoValueError } from './expression/operators.ts';
+export { parseExpression } from './expression/parse.ts';
+export { type Expression, ExpressionSyntaxError, namesIn, type Result } from './expression/syntax.ts';
+export { emptiedBy, whyEmpty } from './funnel.ts';
+export { spaceLimits } from './limits.ts';
+export { nearestValid, neighbours } from './nearby.ts';
+export { createRandom } from './random.ts';
+export { buildSpace, SpaceTooCostlyError } from './space.ts';
 export type { Point, Random, Scope, Space } from './types.ts';

@@ -9,13 +9,32 @@ export type Point = readonly number[];
 /** Uniform in [0, 1). */
 export type Random = () => number;
 
+/**
+ * One parameter's layer of a decision diagram. A node's edges are the values that may come next, and each
+ * path from node 0 of the first layer through the last layer is a valid combination.
+ */
+export interface Layer {
+  /** Into `Space.parameters`. */
+  parameter: number;
+  /** Node n has the edges from `firstEdges[n]` up to `firstEdges[n + 1]`. */
+  firstEdges: Int32Array;
+  /** For each edge, an index into the parameter's values, rising within a node. */
+  choices: Int32Array;
+  /** For each edge, its node in the next layer. */
+  targets: Int32Array;
+  /** For each node, the paths from it to the end. A dead end has none. */
+  counts: Float64Array;
+}
+
 /** The configs that pass all constraints. It is never listed, so it may be far larger than memory. */
 export interface Space {
   readonly parameters: readonly Parameter[];
   /** The number of configs before pruning. */
   readonly cartesian: number;
-  /** The number of valid configs. */
+  /** The number of valid configs. Past 2^53 it is rounded, and only `sample` reaches them all. */
   readonly size: number;
+  /** A diagram for each group of parameters that constraints join. A space that is a list has none. */
+  readonly factors?: readonly (readonly Layer[])[];
   /** What each constraint pruned. The rows add up to `cartesian - size`. */
   funnel(): FunnelRow[];
   /** The valid point of this rank, from 0 to `size - 1`. */

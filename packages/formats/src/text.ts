@@ -1,0 +1,38 @@
+// What Windows-1252 has at 0x80 to 0x9f. Some builds of Node decode it as Latin-1, which differs there.
+const windows1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+/** The text of a file as people save it: UTF-8, UTF-16 or Windows-1252. Lines end in `\n`, with no BOM. */
+export function decodeText(bytes: Uint8Array): string {
+  return decode(bytes)
+    .replace(/^\uFEFF+/, '')
+    .replace(/\r\r\n|\r\n?/g, '\n');
+}
+
+function decode(bytes: Uint8Array): string {
+  const wide = utf16Order(bytes);
+  if (wide) return new TextDecoder(wide).decode(bytes);
+  const hasMark = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    return new TextDecoder('latin1')
+      .decode(bytes.subarray(hasMark ? 3 : 0))
+      .replace(/[\x80-\x9f]/g, (character) => windows1252[character.charCodeAt(0) - 0x80]!);
+  }
+}
+
+// With no byte-order mark, UTF-16 shows in the zero that is half of each ASCII character.
+function utf16Order(bytes: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  const pairs = Math.min(bytes.length >> 1, 2048);
+  let little = 0;
+  let big = 0;
+  for (let pair = 0; pair < pairs; pair++) {
+    const [first, second] = [bytes[2 * pair], bytes[2 * pair + 1]];
+    if (first !== 0 && second === 0) little++;
+    if (first === 0 && second !== 0) big++;
+  }
+  if (Math.max(little, big) <= pairs / 4) return undefined;
+  return little > big ? 'utf-16le' : 'utf-16be';
+}
