@@ -1,0 +1,3 @@
+export { parseProblem } from './operations/parse-problem.ts';
+export { findKernel, operations } from './registry.ts';
+export type { Family, Operation } from './types.ts';

@@ -1,0 +1,147 @@
+import { type Config, type Constraint, InputError, type Parameter } from '@tunefarm/plan';
+import type { Side, Tiling } from './tiling.ts';
+
+/** The names of one side's knobs, and of its size in the problem. */
+export interface SideNames {
+  items: string;
+  values: string;
+  extent: string;
+}
+
+/** Which of a family's knobs shape the rows, and which the columns. VECTOR, K_BLK and STAGE are common. */
+export type TileNames = Record<Side['name'], SideNames>;
+
+const groupSides = [1, 2, 4, 8, 16, 32];
+
+export function tileParameters({ row, column }: TileNames): Parameter[] {
+  const sides = [
+    { name: row.items, values: groupSides },
+    { name: column.items, values: groupSides },
+    { name: row.values, values: [1, 2, 3, 4, 6, 8, 12, 16, 24] },
+    { name: column.values, values: [1, 2, 3, 4, 6, 8] },
+  ];
+  return [
+    ...sides,
+    { name: 'VECTOR', values: [1, 2, 4, 8, 16] },
+    { name: 'K_BLK', values: [1, 2, 4, 8, 16, 32] },
+    { name: 'STAGE', values: [false, true] },
+  ];
+}
+
+/** Expressions for the number of blocks along each side, and for the floats that they cover. */
+export function tileExpressions({ row, column }: TileNames) {
+  const rowBlock = `${row.items} * ${row.values}`;
+  const columnBlock = `${column.items} * ${column.values} * VECTOR`;
+  const rowBlocks = `ceil(${row.extent} / (${rowBlock}))`;
+  const columnBlocks = `ceil(${column.extent} / (${columnBlock}))`;
+  return {
+    rowBlock,
+    columnBlock,
+    rowBlocks,
+    columnBlocks,
+    coveredRows: `${rowBlocks} * ${rowBlock}`,
+    coveredColumns: `${columnBlocks} * ${columnBlock}`,
+  };
+}
+
+/** What holds for every family that is built on the tile multiply. */
+export function tileConstraints(names: TileNames): Constraint[] {
+  const { row, column } = names;
+  const { rowBlock, columnBlock, coveredRows, coveredColumns } = tileExpressions(names);
+  const items = `${row.items} * ${column.items}`;
+  const sums = `${row.values} * ${column.values}`;
+  const stagedBytes = `4 * K_BLK * (${rowBlock} + ${columnBlock})`;
+  return [
+    // A lone item has nobody to share its copy with.
+    { class: 'algorithm', name: 'staging is shared', text: `not STAGE or ${items} > 1` },
+    // A pass is written out in full, and a longer one outgrows instruction caches.
+    { class: 'algorithm', name: 'pass is short', text: `K_BLK * ${sums} <= 512` },
+    // Rows and vectors are moved back from the edge, so there must be room for them.
+    {
+      class: 'problem',
+      name: 'tile fits',
+      text: `${row.values} <= ${row.extent} and VECTOR <= ${column.extent}`,
+    },
+    // Any shape works, but blocks that lie more than a quarter outside the result only waste time.
+    { class: 'problem', name: 'few spare rows', text: `3 * ${coveredRows} <= 4 * ${row.extent}` },
+    {
+      class: 'problem',
+      name: 'few spare columns',
+      text: `3 * ${coveredColumns} <= 4 * ceil(${column.extent} / VECTOR) * VECTOR`,
+    },
+    {
+      class: 'hardware',
+      name: 'group fits',
+      text: `${items} <= device.maxWorkGroupSize and ${column.items} <= device.maxWorkItemSizeX and ${row.items} <= device.maxWorkItemSizeY`,
+    },
+    // With two groups on a compute unit, one can multiply while the other waits at a barrier.
+    {
+      class: 'hardware',
+      name: 'two groups fit local memory',
+      text: `not STAGE or 2 * ${stagedBytes} <= device.localMemSize`,
+    },
+    // A CPU has at most 32 vector registers. A GPU gives an item at most 256 floats, operands included.
+    {
+      class: 'hardware',
+      name: 'sums fit registers',
+      text: `(${sums} * ceil(VECTOR / max(1, device.nativeVectorWidth)) <= 32) if device.type == 'cpu' else (${sums} * VECTOR <= 128)`,
+    },
+  ];
+}
+
+/** Refuses a config that the generators would turn into wrong code. */
+export function checkConfig(parameters: readonly Parameter[], config: Config): void {
+  for (const { name, values } of parameters) {
+    if (!values.includes(config[name]!)) {
+      throw new InputError(
+        `${name} must be one of ${values.join(', ')}, but is ${config[name] ?? 'missing'}.`,
+      );
+    }
+  }
+}
+
+export function tilingOf(names: TileNames, config: Config, extents: Record<Side['name'], number>): Tiling {
+  const side = (name: Side['name'], width: number): Side => ({
+    name,
+    extent: extents[name],
+    items: Number(config[names[name].items]),
+    values: Number(config[names[name].values]),
+    width,
+  });
+  const rows = side('row', 1);
+  const columns = side('column', Number(config.VECTOR));
+  if (rows.values > rows.extent) {
+    throw new InputError(`${names.row.values}=${rows.values} exceeds ${names.row.extent}=${rows.extent}.`);
+  }
+  if (columns.width > columns.extent) {
+    throw new InputError(`VECTOR=${columns.width} exceeds ${names.column.extent}=${columns.extent}.`);
+  }
+  return { rows, columns, stepsPerPass: Number(config.K_BLK), staged: config.STAGE === true };
+}
+
+/** Groups of 8×8 items with 4×4 sums each, which any GPU runs; less where the problem is smaller. */
+export function plainTileConfig(names: TileNames, extents: Record<Side['name'], number>): Config {
+  const largest = (sizes: number[], count: number) =>
+    sizes.find((size) => size <= count && 3 * Math.ceil(count / size) * size <= 4 * count) ?? 1;
+  const rowValues = largest([4, 2], extents.row);
+  const rowBlock = largest([8 * rowValues, 4 * rowValues, 2 * rowValues, rowValues], extents.row);
+  const width = largest([4, 2], extents.column);
+  return {
+    [names.row.items]: rowBlock / rowValues,
+    [names.column.items]: largest([8, 4, 2], Math.ceil(extents.column / width)),
+    [names.row.values]: rowValues,
+    [names.column.values]: 1,
+    VECTOR: width,
+    K_BLK: 1,
+    STAGE: false,
+  };
+}
+
+/** A packed copy is padded to whole blocks, and must still be one buffer with 32-bit indices. */
+export function packedFits(knob: string, name: string, floats: string): Constraint {
+  return {
+    class: 'hardware',
+    name,
+    text: `not ${knob} or 4 * ${floats} <= min(device.maxMemAllocSize, 2 ** 32)`,
+  };
+}

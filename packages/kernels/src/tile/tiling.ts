@@ -1,0 +1,107 @@
+import { type Code, constant, type Index, plus, quotient, remainder, repeat, times } from '../writer/code.ts';
+import type { Dialect } from '../writer/dialect.ts';
+
+/**
+ * One side of the result, cut into a block for each group and `values` for each item. An item's rows are
+ * neighbouring scalars. Its columns are vectors that alternate with the other items', so that loads coalesce.
+ *
+ * Rows or a vector that would cross the edge are moved back to end on it. So no load needs a guard, some
+ * sums are computed twice, and only the stores must know.
+ */
+export interface Side {
+  name: 'row' | 'column';
+  /** In floats. */
+  extent: number;
+  /** A group's items along this side. */
+  items: number;
+  values: number;
+  /** The floats in a value. */
+  width: number;
+}
+
+export interface Tiling {
+  rows: Side;
+  columns: Side;
+  /** The steps of the reduction in one pass of the main loop. */
+  stepsPerPass: number;
+  /** Whether a group copies each pass's operands into local memory. */
+  staged: boolean;
+}
+
+/** Where a value lies: at `position` along its side, and at `offset` in a `panel` once packed. */
+export interface Place {
+  position: Index;
+  panel: Index;
+  offset: Index;
+}
+
+export const valuesPerBlock = (side: Side): number => side.items * side.values;
+export const blockCount = (side: Side): number =>
+  Math.ceil(side.extent / (valuesPerBlock(side) * side.width));
+export const overhangs = (side: Side): boolean => side.extent % (valuesPerBlock(side) * side.width) !== 0;
+
+/** A panel holds what is read together: one item's rows, or a whole group's columns. */
+export const valuesPerPanel = (side: Side): number =>
+  side.name === 'row' ? side.values : valuesPerBlock(side);
+
+export const blockOf = (side: Side): Index => (blockCount(side) === 1 ? 0 : `${side.name}Block`);
+export const itemOf = (side: Side): Index => (side.items === 1 ? 0 : `${side.name}Item`);
+
+/** Which of its block's values is this item's value number `value`. */
+export function slotOf(side: Side, value: number): Index {
+  return side.name === 'row'
+    ? plus(times(itemOf(side), side.values), value)
+    : plus(itemOf(side), value * side.items);
+}
+
+/** Where the item's value would lie if nothing were moved back from the edge. */
+export function unmovedPosition(side: Side, value: number): Index {
+  return times(plus(times(blockOf(side), valuesPerBlock(side)), slotOf(side, value)), side.width);
+}
+
+/** The place of one of the item's own values. It uses the names from `declarePlaces`. */
+export function ownPlace(side: Side, value: number): Place {
+  if (side.name === 'column') {
+    return { position: `column${value}`, panel: blockOf(side), offset: slotOf(side, value) };
+  }
+  const panel = plus(times(blockOf(side), side.items), itemOf(side));
+  return { position: plus('row', value), panel, offset: value };
+}
+
+/** The place of any value, counted from the start of the side. */
+export function placeAt(side: Side, value: Index): Place {
+  const panel = quotient(value, valuesPerPanel(side));
+  const offset = remainder(value, valuesPerPanel(side));
+  if (side.name === 'row' && overhangs(side)) {
+    return { position: plus(movedBack(side, times(panel, side.values)), offset), panel, offset };
+  }
+  return { position: movedBack(side, times(value, side.width)), panel, offset };
+}
+
+/** Names this item's block, its place in the group, and its rows and columns. Columns run along axis 0. */
+export function declarePlaces(dialect: Dialect, tiling: Tiling, blocks: Record<Side['name'], Index>): Code {
+  const { rows, columns } = tiling;
+  return [
+    [rows, columns].map((side) => [
+      blockCount(side) > 1 && constant(`${side.name}Block`, blocks[side.name]),
+      side.items > 1 && constant(`${side.name}Item`, dialect.localId(side === columns ? 0 : 1)),
+    ]),
+    (overhangs(rows) || overhangs(columns)) && '// What would cross an edge is moved back to end on it.',
+    constant('row', movedBack(rows, unmovedPosition(rows, 0))),
+    repeat(columns.values, (value) =>
+      constant(`column${value}`, movedBack(columns, unmovedPosition(columns, value))),
+    ),
+  ];
+}
+
+/** The launch of so many groups along each axis. */
+export function launchGroups({ rows, columns }: Tiling, groups: [number, number, number]) {
+  const local = [columns.items, rows.items, 1];
+  return { local, global: groups.map((count, axis) => count * local[axis]!) };
+}
+
+function movedBack(side: Side, position: Index): Index {
+  if (!overhangs(side)) return position;
+  const last = side.extent - (side.name === 'row' ? side.values : side.width);
+  return typeof position === 'number' ? Math.min(position, last) : `min(${position}, ${last})`;
+}
