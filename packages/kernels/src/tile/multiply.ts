@@ -1,5 +1,6 @@
-import { block, type Code, type Index, loop, plus, repeat } from '../writer/code.ts';
+import { block, type Code, loop, repeat } from '../writer/code.ts';
 import type { Dialect } from '../writer/dialect.ts';
+import { type Index, plus } from '../writer/indices.ts';
 import type { Operand } from './operand.ts';
 import { overhangs, ownPlace, type Side, type Tiling, unmovedPosition } from './tiling.ts';
 

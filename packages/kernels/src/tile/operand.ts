@@ -1,8 +1,17 @@
 import type { PlanBuffer } from '@tunefarm/plan';
 import { floatBuffer } from '../writer/assemble.ts';
-import { constant, type Index, plus, repeat, times } from '../writer/code.ts';
+import { constant, repeat } from '../writer/code.ts';
 import type { Dialect, Kernel } from '../writer/dialect.ts';
-import { blockCount, type Place, placeAt, type Side, valuesPerBlock, valuesPerPanel } from './tiling.ts';
+import { type Index, plus, times } from '../writer/indices.ts';
+import {
+  blockCount,
+  type Place,
+  placeInRun,
+  type Side,
+  valuesPerBlock,
+  valuesPerPanel,
+  valuesPerRun,
+} from './tiling.ts';
 
 /** One factor of the product, wherever its values come from. */
 export interface Operand {
@@ -68,20 +77,25 @@ export function packInPanels(dialect: Dialect, side: Side, matrix: Matrix): Prep
       times(offset, side.width),
     );
 
-  const place = placeAt(side, 'value');
-  const source = matrixOperand(dialect, side, matrix).read(place, 'k');
-  const roundUp = (count: number) => Math.ceil(count / launchMultiple) * launchMultiple;
+  // An item copies one step of one run. Neighbouring items read neighbouring memory.
+  const runs = values / valuesPerRun(side);
+  const source = matrixOperand(dialect, side, matrix);
+  const [runAxis, stepAxis] = matrix.stepsAreContiguous ? ([1, 0] as const) : ([0, 1] as const);
+  const sizes = matrix.stepsAreContiguous ? [steps, runs] : [runs, steps];
   const kernel: Kernel = {
     name: `pack_${matrix.buffer}`,
     reads: [matrix.buffer],
     writes: [buffer],
-    global: [roundUp(values), roundUp(steps), batches],
+    global: [...sizes.map((size) => Math.ceil(size / launchMultiple) * launchMultiple), batches],
     body: [
-      constant('value', dialect.globalId(0)),
-      constant('k', dialect.globalId(1)),
+      constant('run', dialect.globalId(runAxis)),
+      constant('k', dialect.globalId(stepAxis)),
       batches > 1 && constant('batch', dialect.globalId(2)),
-      `if (value >= ${values} || k >= ${steps}) return;`,
-      dialect.store(buffer, indexOf(place, 'k'), side.width, source),
+      `if (run >= ${runs} || k >= ${steps}) return;`,
+      repeat(valuesPerRun(side), (value) => {
+        const place = placeInRun(side, 'run', value);
+        return dialect.store(buffer, indexOf(place, 'k'), side.width, source.read(place, 'k'));
+      }),
     ],
   };
   const read = (at: Place, step: Index) => dialect.load(buffer, indexOf(at, step), side.width);

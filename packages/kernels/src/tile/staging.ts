@@ -1,7 +1,17 @@
-import { type Code, constant, loop, plus, quotient, remainder, repeat, times } from '../writer/code.ts';
+import { type Code, constant, loop, repeat } from '../writer/code.ts';
 import type { Dialect, LocalArray } from '../writer/dialect.ts';
+import { plus, quotient, remainder, times } from '../writer/indices.ts';
 import { type Operands, outerProduct } from './multiply.ts';
-import { blockOf, itemOf, placeAt, type Side, slotOf, type Tiling, valuesPerBlock } from './tiling.ts';
+import {
+  blockOf,
+  itemOf,
+  placeInRun,
+  type Side,
+  slotOf,
+  type Tiling,
+  valuesPerBlock,
+  valuesPerRun,
+} from './tiling.ts';
 
 const arrayOf = (side: Side) => `${side.name}Stage`;
 
@@ -26,7 +36,9 @@ export function multiplyStaged(dialect: Dialect, tiling: Tiling, operands: Opera
     const [slot, slice] = operand.stepsAreContiguous
       ? [quotient('i', stepsPerPass), remainder('i', stepsPerPass)]
       : [remainder('i', slots), quotient('i', slots)];
-    const value = operand.read(placeAt(side, plus(times(blockOf(side), slots), 'slot')), 'k');
+    const runLength = valuesPerRun(side);
+    const run = plus(times(blockOf(side), slots / runLength), quotient('slot', runLength));
+    const value = operand.read(placeInRun(side, run, remainder('slot', runLength)), 'k');
     const guarded =
       steps % stepsPerPass === 0 ? value : `k < ${steps} ? ${value} : ${dialect.zero(side.width)}`;
     return loop(

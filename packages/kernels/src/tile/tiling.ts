@@ -1,5 +1,6 @@
-import { type Code, constant, type Index, plus, quotient, remainder, repeat, times } from '../writer/code.ts';
+import { type Code, constant, repeat } from '../writer/code.ts';
 import type { Dialect } from '../writer/dialect.ts';
+import { type Index, plus, quotient, remainder, times } from '../writer/indices.ts';
 
 /**
  * One side of the result, cut into a block for each group and `values` for each item. An item's rows are
@@ -40,6 +41,9 @@ export const blockCount = (side: Side): number =>
   Math.ceil(side.extent / (valuesPerBlock(side) * side.width));
 export const overhangs = (side: Side): boolean => side.extent % (valuesPerBlock(side) * side.width) !== 0;
 
+/** A run is neighbouring floats that move back from the edge together: one item's rows, or one vector. */
+export const valuesPerRun = (side: Side): number => (side.name === 'row' ? side.values : 1);
+
 /** A panel holds what is read together: one item's rows, or a whole group's columns. */
 export const valuesPerPanel = (side: Side): number =>
   side.name === 'row' ? side.values : valuesPerBlock(side);
@@ -68,14 +72,15 @@ export function ownPlace(side: Side, value: number): Place {
   return { position: plus('row', value), panel, offset: value };
 }
 
-/** The place of any value, counted from the start of the side. */
-export function placeAt(side: Side, value: Index): Place {
-  const panel = quotient(value, valuesPerPanel(side));
-  const offset = remainder(value, valuesPerPanel(side));
-  if (side.name === 'row' && overhangs(side)) {
-    return { position: plus(movedBack(side, times(panel, side.values)), offset), panel, offset };
-  }
-  return { position: movedBack(side, times(value, side.width)), panel, offset };
+/** The place of value number `value` in any run, counted from the start of the side. */
+export function placeInRun(side: Side, run: Index, value: Index): Place {
+  const position = plus(movedBack(side, times(run, valuesPerRun(side) * side.width)), value);
+  if (side.name === 'row') return { position, panel: run, offset: value };
+  return {
+    position,
+    panel: quotient(run, valuesPerPanel(side)),
+    offset: remainder(run, valuesPerPanel(side)),
+  };
 }
 
 /** Names this item's block, its place in the group, and its rows and columns. Columns run along axis 0. */
@@ -102,6 +107,6 @@ export function launchGroups({ rows, columns }: Tiling, groups: [number, number,
 
 function movedBack(side: Side, position: Index): Index {
   if (!overhangs(side)) return position;
-  const last = side.extent - (side.name === 'row' ? side.values : side.width);
+  const last = side.extent - valuesPerRun(side) * side.width;
   return typeof position === 'number' ? Math.min(position, last) : `min(${position}, ${last})`;
 }

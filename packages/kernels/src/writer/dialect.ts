@@ -1,5 +1,6 @@
 import type { Plan } from '@tunefarm/plan';
-import type { Code, Index } from './code.ts';
+import type { Code } from './code.ts';
+import type { Index } from './indices.ts';
 
 export type Axis = 0 | 1 | 2;
 

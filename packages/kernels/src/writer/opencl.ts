@@ -1,8 +1,18 @@
 import { block } from './code.ts';
 import type { Dialect } from './dialect.ts';
+import { grouped, type Index, split } from './indices.ts';
 
 function floats(width: number): string {
   return width === 1 ? 'float' : `float${width}`;
+}
+
+// Given `a[i + 1]` and `a[i + 2]`, LLVM often widens each 32-bit sum to 64 bits on its own, which costs two
+// more instructions for every load. Given `(a + i)[1]` and `(a + i)[2]`, it computes one address.
+function element(buffer: string, index: Index): string {
+  const { base, offset } = split(index);
+  return base === undefined || offset <= 0
+    ? `${buffer}[${index}]`
+    : `(${buffer} + ${grouped(base)})[${offset}]`;
 }
 
 /** OpenCL C 1.2. */
@@ -17,9 +27,11 @@ export const opencl: Dialect = {
   vector: (lanes) => (lanes.length === 1 ? lanes[0]! : `(${floats(lanes.length)})(${lanes.join(', ')})`),
   lane: (vector, lane) => `${vector}.s${lane.toString(16)}`,
   load: (buffer, index, width) =>
-    width === 1 ? `${buffer}[${index}]` : `vload${width}(0, &${buffer}[${index}])`,
+    width === 1 ? element(buffer, index) : `vload${width}(0, &${element(buffer, index)})`,
   store: (buffer, index, width, value) =>
-    width === 1 ? `${buffer}[${index}] = ${value};` : `vstore${width}(${value}, 0, &${buffer}[${index}]);`,
+    width === 1
+      ? `${element(buffer, index)} = ${value};`
+      : `vstore${width}(${value}, 0, &${element(buffer, index)});`,
   // Compilers fuse this where the hardware can. fma() would be emulated where it cannot, as on Adreno.
   multiplyAdd: (sum, scalar, vector) => `${sum} += ${scalar} * ${vector};`,
   define({ name, reads, writes, localArrays = [], local, body }) {

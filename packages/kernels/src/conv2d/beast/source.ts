@@ -5,17 +5,9 @@ import { type Operand, packInPanels, readInPlace } from '../../tile/operand.ts';
 import { multiplyStaged, stagingArrays } from '../../tile/staging.ts';
 import { blockCount, declarePlaces, launchGroups, type Tiling } from '../../tile/tiling.ts';
 import type { Draft } from '../../writer/assemble.ts';
-import {
-  type Code,
-  constant,
-  type Index,
-  loop,
-  plus,
-  quotient,
-  remainder,
-  times,
-} from '../../writer/code.ts';
+import { type Code, constant, loop } from '../../writer/code.ts';
 import type { Dialect, Kernel } from '../../writer/dialect.ts';
+import { type Index, plus, quotient, remainder, times } from '../../writer/indices.ts';
 import { type Conv2dProblem, conv2dBuffers, outputSize, termCount } from '../problem.ts';
 import { names } from './space.ts';
 

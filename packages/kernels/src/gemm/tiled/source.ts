@@ -5,8 +5,9 @@ import { batchOf, packInPanels, readInPlace } from '../../tile/operand.ts';
 import { multiplyStaged, stagingArrays } from '../../tile/staging.ts';
 import { blockCount, declarePlaces, launchGroups } from '../../tile/tiling.ts';
 import type { Draft } from '../../writer/assemble.ts';
-import { constant, plus, times } from '../../writer/code.ts';
+import { constant } from '../../writer/code.ts';
 import type { Dialect, Kernel } from '../../writer/dialect.ts';
+import { plus, times } from '../../writer/indices.ts';
 import { type GemmProblem, gemmBuffers } from '../problem.ts';
 import { names } from './space.ts';
 
