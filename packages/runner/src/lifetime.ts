@@ -1,0 +1,24 @@
+import koffi from 'koffi';
+
+const coreFileLimit = 4;
+const setParentDeathSignal = 1;
+const killSignal = 9;
+
+/** An orderly exit would wait for a kernel that never ends, and would run the driver's teardown. */
+export function die(): void {
+  process.kill(process.pid, 'SIGKILL');
+}
+
+/** The runner ends with its parent, whatever it is doing, and its crashes leave no core files. */
+export function tieToParent(): void {
+  process.stdin.on('end', die).on('error', die);
+  // The agent decides what an interrupt means. On Windows it reaches every process of the console.
+  process.on('SIGINT', () => {});
+  if (process.platform === 'win32') return;
+  const self = koffi.load(null);
+  self.func('int setrlimit(int, const void*)')(coreFileLimit, Buffer.alloc(16));
+  if (process.platform === 'linux' || process.platform === 'android') {
+    // The end of stdin goes unseen while a driver blocks the main thread.
+    self.func('int prctl(int, ...)')(setParentDeathSignal, 'unsigned long', killSignal);
+  }
+}

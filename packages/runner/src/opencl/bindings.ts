@@ -1,0 +1,79 @@
+import koffi, { type LibraryHandle } from 'koffi';
+
+// Compilers recurse deeply on long expressions, and they run on koffi's stacks. This must precede any load.
+koffi.config({ sync_stack_size: 16 << 20, async_stack_size: 16 << 20, resident_async_pools: 1 });
+
+export type Handle = bigint;
+export const pointerBytes = koffi.sizeof('void*');
+
+const info = 'uint32_t, size_t, void*, _Out_ size_t*';
+const status = '_Out_ int*';
+const events = 'uint32_t, void*, _Out_ void**';
+const bufferCopy = `void*, void*, uint32_t, size_t, size_t, void*, ${events}`;
+const imageCopy = `void*, void*, uint32_t, size_t*, size_t*, size_t, size_t, void*, ${events}`;
+
+/** OpenCL 1.2: each call's result and parameters. */
+const prototypes = {
+  clGetPlatformIDs: ['int', 'uint32_t, _Out_ void**, _Out_ uint32_t*'],
+  clGetDeviceIDs: ['int', 'void*, uint64_t, uint32_t, _Out_ void**, _Out_ uint32_t*'],
+  clGetDeviceInfo: ['int', `void*, ${info}`],
+  clCreateContext: ['void*', `intptr_t*, uint32_t, void**, void*, void*, ${status}`],
+  clCreateCommandQueue: ['void*', `void*, void*, uint64_t, ${status}`],
+  clCreateProgramWithSource: ['void*', `void*, uint32_t, const char**, size_t*, ${status}`],
+  clBuildProgram: ['int', 'void*, uint32_t, void**, const char*, void*, void*'],
+  clGetProgramBuildInfo: ['int', `void*, void*, ${info}`],
+  clReleaseProgram: ['int', 'void*'],
+  clCreateKernel: ['void*', `void*, const char*, ${status}`],
+  clGetKernelInfo: ['int', `void*, ${info}`],
+  clGetKernelWorkGroupInfo: ['int', `void*, void*, ${info}`],
+  clSetKernelArg: ['int', 'void*, uint32_t, size_t, void*'],
+  clReleaseKernel: ['int', 'void*'],
+  clCreateBuffer: ['void*', `void*, uint64_t, size_t, void*, ${status}`],
+  clCreateSubBuffer: ['void*', `void*, uint64_t, uint32_t, size_t*, ${status}`],
+  clCreateImage: ['void*', `void*, uint64_t, uint32_t*, size_t*, void*, ${status}`],
+  clCreateSampler: ['void*', `void*, uint32_t, uint32_t, uint32_t, ${status}`],
+  clReleaseMemObject: ['int', 'void*'],
+  clEnqueueWriteBuffer: ['int', bufferCopy],
+  clEnqueueReadBuffer: ['int', bufferCopy],
+  clEnqueueWriteImage: ['int', imageCopy],
+  clEnqueueReadImage: ['int', imageCopy],
+  clEnqueueNDRangeKernel: ['int', `void*, void*, uint32_t, size_t*, size_t*, size_t*, ${events}`],
+  clFlush: ['int', 'void*'],
+  clFinish: ['int', 'void*'],
+  clWaitForEvents: ['int', 'uint32_t, void**'],
+  clGetEventInfo: ['int', `void*, ${info}`],
+  clGetEventProfilingInfo: ['int', `void*, ${info}`],
+  clReleaseEvent: ['int', 'void*'],
+} as const;
+
+export type Call = keyof typeof prototypes;
+export type OpenCl = Record<Call, ReturnType<LibraryHandle['func']>>;
+
+export function loadOpenCl(path: string): OpenCl {
+  const library = koffi.load(path);
+  const bind =
+    pixelBinder(library) ?? ((name, result, parameters) => library.func(`${result} ${name}(${parameters})`));
+  const calls = Object.entries(prototypes).map(([name, [result, parameters]]) => [
+    name,
+    bind(name, result, parameters),
+  ]);
+  return Object.fromEntries(calls);
+}
+
+type Binder = (name: string, result: string, parameters: string) => OpenCl[Call];
+
+/** Older Pixels' drivers must be switched on, and hand out their functions one by one. */
+function pixelBinder(library: LibraryHandle): Binder | null {
+  let pointerTo: OpenCl[Call];
+  try {
+    pointerTo = library.func('void* loadOpenCLPointer(const char*)');
+  } catch {
+    return null;
+  }
+  library.func('void enableOpenCL()')();
+  return (name, result, parameters) => {
+    const pointer: Handle | null = pointerTo(name);
+    if (!pointer) throw new Error(`the library has no ${name}`);
+    return koffi.decode(pointer, koffi.proto(`${result} (${parameters})`));
+  };
+}
