@@ -41,17 +41,23 @@ export interface Standing extends Interval {
   tied: boolean;
 }
 
+/** One variant's time over another's, in each round that both took part in. */
+function ratios(samples: readonly number[], to: readonly number[]): number[] {
+  return samples.slice(0, to.length).map((sample, round) => sample / to[round]!);
+}
+
 /**
  * Ranks variants that were timed in interleaved rounds: sample i of each list is from round i. They are
- * compared within a round, which cancels drift and the load of neighbours. The winner comes first.
+ * compared within a round, which cancels drift and the load of neighbours. A list may end early, and is then
+ * compared over the rounds that it has. The winner comes first.
  */
 export function rankInterleaved(variants: readonly (readonly number[])[]): Standing[] {
   if (variants.length === 0) return [];
-  const rounds = Math.min(...variants.map((samples) => samples.length));
-  const ratios = (samples: readonly number[], to: readonly number[]) =>
-    samples.slice(0, rounds).map((sample, round) => sample / to[round]!);
+  const rounds = Math.max(...variants.map((samples) => samples.length));
+  // Only those that ran in every round, or the mean would jump when a slow one leaves.
+  const stayers = variants.filter((samples) => samples.length === rounds);
   const roundMeans = Array.from({ length: rounds }, (_, round) =>
-    Math.exp(variants.reduce((sum, samples) => sum + Math.log(samples[round]!), 0) / variants.length),
+    Math.exp(stayers.reduce((sum, samples) => sum + Math.log(samples[round]!), 0) / stayers.length),
   );
   const ranked = variants
     .map((samples, index) => ({ samples, index, score: median(ratios(samples, roundMeans)) }))
@@ -61,5 +67,18 @@ export function rankInterleaved(variants: readonly (readonly number[])[]): Stand
     const ratio = median(toWinner);
     const tied = place > 0 && (ratio <= 1 + tieMargin || medianInterval(toWinner).low <= 1);
     return { index, timeMs: median(samples), ...medianInterval(samples), ratio, tied };
+  });
+}
+
+/** The fewest samples whose range holds their median with 95% confidence. */
+const leastRounds = 6;
+
+/** More rounds would change nothing: each variant is surely slower than the winner, or surely as good. */
+export function isSettled(variants: readonly (readonly number[])[]): boolean {
+  if (variants.some((samples) => samples.length < leastRounds)) return false;
+  const [winner, ...others] = rankInterleaved(variants).map(({ index }) => variants[index]!);
+  return others.every((samples) => {
+    const { low, high } = medianInterval(ratios(samples, winner!));
+    return low > 1 || (low >= 1 - tieMargin && high <= 1 + tieMargin);
   });
 }
