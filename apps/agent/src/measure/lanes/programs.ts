@@ -1,0 +1,77 @@
+import { type Program, programText } from '@tunefarm/plan';
+import type { Id, ReplyOf } from '@tunefarm/runner';
+import type { Session } from './session.ts';
+
+/** Builds that one runner keeps. A wave of variants, or all the finalists, must fit. */
+const mostBuilds = 64;
+
+export interface Build {
+  /** Null when it did not compile. */
+  id: Id | null;
+  /** Ahead of each kernel's name, where several programs share the build. */
+  prefix: string;
+  log: string;
+  buildMs: number;
+  kernels: Map<string, ReplyOf<'describe'>>;
+}
+
+/** The programs that a runner has built, least recently used first. */
+export class ProgramCache {
+  readonly #builds = new Map<string, Build>();
+
+  constructor(private readonly session: Session) {}
+
+  hasStandalone(key: string): boolean {
+    return this.#builds.get(key)?.prefix === '';
+  }
+
+  has(key: string): boolean {
+    return this.#builds.has(key);
+  }
+
+  async build(key: string, program: Program, deadlineMs: number): Promise<Build> {
+    const build =
+      this.#builds.get(key) ?? (await this.#compile(programText(program), program.options, deadlineMs));
+    this.#builds.delete(key);
+    this.#builds.set(key, build);
+    return build;
+  }
+
+  async describe(build: Build, kernel: string): Promise<ReplyOf<'describe'>> {
+    if (!build.kernels.has(kernel)) {
+      const { argumentCount, resources } = await this.session.ask('describe', {
+        program: build.id!,
+        kernel: build.prefix + kernel,
+      });
+      build.kernels.set(kernel, { argumentCount, resources: { ...resources, kernel } });
+    }
+    return build.kernels.get(kernel)!;
+  }
+
+  /** Apart from building, so that no plan loses one of its programs while it gets another. */
+  async trim(): Promise<void> {
+    for (const key of this.#builds.keys()) {
+      if (this.#builds.size <= mostBuilds) return;
+      await this.#forget(key);
+    }
+  }
+
+  async #forget(key: string): Promise<void> {
+    const id = this.#builds.get(key)?.id;
+    this.#builds.delete(key);
+    if (id && ![...this.#builds.values()].some((other) => other.id === id))
+      await this.session.ask('release', { id });
+  }
+
+  async #compile(source: string, options: string[], totalMs: number): Promise<Build> {
+    const id = this.session.newId();
+    const start = performance.now();
+    const { built, log } = await this.session.child.request(
+      'build',
+      { id, options },
+      { totalMs },
+      Buffer.from(source),
+    );
+    return { id: built ? id : null, prefix: '', log, buildMs: performance.now() - start, kernels: new Map() };
+  }
+}

@@ -1,0 +1,125 @@
+import { availableParallelism, totalmem } from 'node:os';
+import type { DeviceInfo, Sensors } from '@tunefarm/plan';
+import { fingerprint } from '@tunefarm/plan/hash';
+import { findDriver, type RunnerCommand, RunnerProcess } from '@tunefarm/runner';
+import { readSensors } from '../sensors.ts';
+import { runFinals } from './finals.ts';
+import type { Job, Search } from './job.ts';
+import { Lane } from './lanes/lane.ts';
+import { bytesOf, memoryOf } from './lanes/memory.ts';
+import { Baseline } from './timing/baseline.ts';
+import { defaultHeatPolicy, type HeatPolicy, Thermostat } from './timing/heat.ts';
+import { measureTrials } from './trials.ts';
+import type { Batch, Meter } from './types.ts';
+
+export interface MeterOptions {
+  runner: RunnerCommand;
+  /** Into what `listDevices` gives. */
+  deviceIndex: number;
+  /** The runner processes that compile side by side. By default one for each core, as far as memory allows. */
+  lanes?: number;
+  sensors?: () => Promise<Sensors>;
+  heat?: HeatPolicy;
+}
+
+const mostLanes = 8;
+const hostBytesPerLane = 2 * 2 ** 30;
+/** A device that serves several sweeps in turn should not run their references again and again. */
+const remembered = { searches: 8, bytes: 2 ** 29 };
+
+/** Resolves once the device is found. The runners go on to load their compilers in the background. */
+export async function openMeter(options: MeterOptions): Promise<Meter & { device: DeviceInfo }> {
+  const { device, lanes } = await startLanes(options);
+  const thermostat = new Thermostat(options.sensors ?? readSensors, options.heat ?? defaultHeatPolicy);
+  const searches = new Map<string, Search>();
+  const closing = new AbortController();
+  const stopLanes = () => Promise.all(lanes.map((lane) => lane.stop()));
+
+  /** Undefined when it was aborted. */
+  async function perform<T>(batch: Batch, work: (job: Job) => Promise<T>): Promise<T | undefined> {
+    const signal = AbortSignal.any(batch.signal ? [batch.signal, closing.signal] : [closing.signal]);
+    if (signal.aborted || batch.plans.length === 0) return undefined;
+    signal.addEventListener('abort', stopLanes);
+    try {
+      const count = affordableLanes(device, batch);
+      await Promise.all(lanes.slice(count).map((lane) => lane.stop()));
+      const search = searchFor(searches, batch.key);
+      return await work({
+        batch: { ...batch, signal },
+        search,
+        device,
+        thermostat,
+        lanes: [lanes[0]!, ...lanes.slice(1, count)],
+      });
+    } catch (error) {
+      if (signal.aborted) return undefined;
+      throw error;
+    } finally {
+      signal.removeEventListener('abort', stopLanes);
+    }
+  }
+
+  return {
+    device,
+    measure: (batch, onResult) => perform<void>(batch, (job) => measureTrials(job, onResult)),
+    runFinals: async (batch) => (await perform(batch, runFinals)) ?? [],
+    async close() {
+      closing.abort();
+      await stopLanes();
+    },
+  };
+}
+
+async function startLanes({
+  runner,
+  deviceIndex,
+  lanes,
+}: MeterOptions): Promise<{ device: DeviceInfo; lanes: Lane[] }> {
+  const hostBytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  const count =
+    lanes ?? Math.min(mostLanes, availableParallelism(), Math.round(hostBytes / hostBytesPerLane));
+  const children = Array.from({ length: count - 1 }, () => new RunnerProcess(runner));
+  try {
+    const { devices, attempts, child } = await findDriver(runner);
+    children.unshift(child);
+    const device = devices[deviceIndex];
+    if (!device) {
+      const tried = attempts.map(
+        ({ library, error }) => `\n  ${library}: ${error ?? `${devices.length} found`}`,
+      );
+      throw new Error(`There is no OpenCL device ${deviceIndex}.${tried.join('')}`);
+    }
+    const address = {
+      runner,
+      library: attempts.at(-1)!.library,
+      deviceIndex,
+      fingerprint: fingerprint(device),
+    };
+    const started = children.map((each) => new Lane(address, each));
+    for (const lane of started) lane.warmUp();
+    return { device, lanes: started };
+  } catch (error) {
+    await Promise.all(children.map((child) => child.kill()));
+    throw error;
+  }
+}
+
+/** Each lane has its own buffers, and on the host their fills, the expected outputs and room to read back. */
+function affordableLanes(device: DeviceInfo, { plans }: Batch): number {
+  const bytes = plans.reduce((most, plan) => Math.max(most, bytesOf(memoryOf(plan))), 1);
+  return Math.max(1, Math.floor(Math.min(device.globalMemSize / (2 * bytes), totalmem() / (6 * bytes))));
+}
+
+function searchFor(searches: Map<string, Search>, key: string): Search {
+  const search = searches.get(key) ?? { expected: null, baseline: new Baseline(), primingFailures: 0 };
+  searches.delete(key);
+  const heldBytes = () =>
+    [...searches.values()]
+      .flatMap(({ expected }) => [...(expected?.values() ?? [])])
+      .reduce((sum, { bytes }) => sum + bytes.length, 0);
+  for (const oldest of searches.keys()) {
+    if (searches.size >= remembered.searches || heldBytes() > remembered.bytes) searches.delete(oldest);
+  }
+  searches.set(key, search);
+  return search;
+}
