@@ -1,1 +1,4 @@
+export type { ReadFile } from './files.ts';
+export { type Observation, type Recording, readRecording } from './recording/index.ts';
+export { readSpaceFile, readSpec, type SpaceFile, type SpecReading } from './spec/read.ts';
 export { decodeText } from './text.ts';

@@ -1,7 +1,7 @@
 import { type Config, InputError } from '@tunefarm/space';
 import { type Key, keyFunction, usableTime } from '../history.ts';
 import { createSearch } from '../search.ts';
-import type { Candidate, Prior, Search } from '../types.ts';
+import type { Candidate, Prior, Search, SourceWeight } from '../types.ts';
 import { listedSpace } from './listed-space.ts';
 
 export interface ReplayOptions {
@@ -21,6 +21,8 @@ export interface ReplayRun {
   /** The optimum's time over the best time found, or 0 when every trial failed. */
   score: number;
   trials: Config[];
+  /** How far each prior was trusted at the end. */
+  sources: SourceWeight[];
 }
 
 export interface ReplayResult {
@@ -60,7 +62,7 @@ export function replay(options: ReplayOptions): ReplayResult {
       families: [{ family: 'recording', space, priors }],
     });
     const trials = spend(search, budget, inFlight, timeOf);
-    return { seed, score: optimum / shortest(trials.map(timeOf)), trials };
+    return { seed, score: optimum / shortest(trials.map(timeOf)), trials, sources: search.sources() };
   });
   return { score: runs.reduce((sum, run) => sum + run.score, 0) / runs.length, runs };
 }

@@ -4,6 +4,7 @@ import type { Strategy } from './types.ts';
 export const auto: Strategy = {
   description: 'The surrogate, with trials going to the families that show promise. The default.',
   sharing: 'by-promise',
+  usesPriors: true,
   begin(task) {
     const { history, random } = task;
     const modelled = surrogate.begin(task);

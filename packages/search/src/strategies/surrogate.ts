@@ -10,6 +10,7 @@ export const surrogate: Strategy = {
   description:
     'Models speed and failure from the trials and priors, and times the config that promises most.',
   sharing: 'even',
+  usesPriors: true,
   begin({ history, random, priors, trialsLeft }) {
     const { space } = history;
     const sourceOfPrior = priors.map((prior) => createSource(prior, space));

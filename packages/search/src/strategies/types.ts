@@ -24,5 +24,6 @@ export interface Strategy {
   description: string;
   /** How several families share the trials. */
   sharing: 'even' | 'by-promise';
+  usesPriors?: true;
   begin(task: Task): Proposer;
 }
