@@ -16,6 +16,9 @@ export function tieToParent(): void {
   process.on('SIGINT', () => {});
   if (process.platform === 'win32') return;
   const self = koffi.load(null);
+  // Out of the terminal's reach: a compiler catches Ctrl-C, and that would look like a variant's crash.
+  // Not a whole new session, which Linux would schedule apart from the agent, ignoring its `nice`.
+  self.func('int setpgid(int, int)')(0, 0);
   self.func('int setrlimit(int, const void*)')(coreFileLimit, Buffer.alloc(16));
   if (process.platform === 'linux' || process.platform === 'android') {
     // The end of stdin goes unseen while a driver blocks the main thread.

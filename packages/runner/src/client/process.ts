@@ -47,7 +47,6 @@ interface Pending {
 
 const keptOutputCharacters = 2000;
 const lastWordsMs = 200;
-const hasProcessGroups = process.platform !== 'win32';
 
 /** The agent's end of one runner process. */
 export class RunnerProcess {
@@ -58,12 +57,7 @@ export class RunnerProcess {
   #output = '';
 
   constructor({ command, args, env }: RunnerCommand) {
-    // In a process group of its own, the runner does not get the terminal's Ctrl-C, which would look like a crash.
-    const child = spawn(command, args, {
-      env: { ...process.env, ...env },
-      detached: hasProcessGroups,
-      windowsHide: true,
-    });
+    const child = spawn(command, args, { env: { ...process.env, ...env }, windowsHide: true });
     this.#child = child;
     const keep = (bytes: Buffer) => {
       const text = bytes.subarray(-keptOutputCharacters).toString().replaceAll('\0', '');
@@ -154,10 +148,12 @@ export class RunnerProcess {
     this.#pending?.reject(error);
     const { pid, exitCode, signalCode } = this.#child;
     if (pid === undefined || exitCode !== null || signalCode !== null) return;
+    this.#child.kill('SIGKILL');
     try {
-      process.kill(hasProcessGroups ? -pid : pid, 'SIGKILL');
+      // Whatever its driver has started, such as a linker.
+      process.kill(-pid, 'SIGKILL');
     } catch {
-      // It has just ended by itself.
+      // It has no process group of its own.
     }
   }
 }
