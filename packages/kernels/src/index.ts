@@ -1,3 +1,4 @@
 export { parseProblem } from './operations/parse-problem.ts';
 export { findKernel, operations } from './registry.ts';
+export { checkSpec, specOperation } from './spec/index.ts';
 export type { Family, Operation } from './types.ts';

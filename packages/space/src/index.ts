@@ -11,4 +11,6 @@ export { spaceLimits } from './limits.ts';
 export { nearestValid, neighbours } from './nearby.ts';
 export { createRandom } from './random.ts';
 export { buildSpace, SpaceTooCostlyError } from './space.ts';
+export { completeSpecProblem, specSpaceDefinition } from './spec/definition.ts';
+export { evaluateFormula } from './spec/formula.ts';
 export type { Point, Random, Scope, Space } from './types.ts';

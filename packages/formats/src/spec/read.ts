@@ -1,0 +1,122 @@
+import {
+  callsOf,
+  InputError,
+  isFloating,
+  isOutput,
+  LocatedError,
+  type Problem,
+  type ResolvedSpec,
+  type SpaceDefinition,
+  specFileSchema,
+  specFormat,
+  specLimits,
+} from '@tunefarm/plan';
+import { completeSpecProblem, specSpaceDefinition } from '@tunefarm/space';
+import { z } from 'zod';
+import { baseName, findFile, type ReadFile, textOf } from '../files.ts';
+import { readBuildSettings } from './build-settings.ts';
+import { type Document, readDocument } from './document.ts';
+import { readFormula } from './formulas.ts';
+import type { Reading } from './reading.ts';
+import { readReference } from './reference.ts';
+import { SequenceReader } from './sequence.ts';
+import { checkShape } from './shape.ts';
+import { readConfig, readSpace } from './space.ts';
+
+function openDocument(entry: string, readFile: ReadFile): Document {
+  if (/\.cl$/i.test(entry)) {
+    throw new InputError(`${entry} is a kernel, not a spec. "tunefarm init ${entry}" writes a spec for it.`);
+  }
+  const bytes = findFile(readFile, baseName(entry));
+  if (!bytes) throw new InputError(`The spec file "${entry}" was not found.`);
+  return readDocument(textOf(bytes, specLimits.specBytes, `${entry}:1:1`, 'the spec'), entry);
+}
+
+export interface SpecReading {
+  spec: ResolvedSpec;
+  /** What its fills and reference name by hash. */
+  files: Map<string, Uint8Array>;
+  warnings: string[];
+}
+
+/** Messages show `entry` as it is given. It is itself read by its base name. */
+export function readSpec(entry: string, readFile: ReadFile): SpecReading {
+  const document = openDocument(entry, readFile);
+  const file = checkShape(document, specFileSchema);
+  const { space, names } = readSpace(file, document);
+  const warnings = new Set<string>();
+  const warn = (at: string, reason: string) => void warnings.add(`${at}: ${reason}`);
+  const reading: Reading = { ...names, entry, file, readFile, files: new Map(), warn };
+
+  const settings = readBuildSettings(reading);
+  const sequences = new SequenceReader(reading, settings);
+  const sequence = sequences.read({ ...file, arguments: undefined }, []);
+  const reference = readReference(reading, space, sequences);
+  const spec: ResolvedSpec = {
+    format: specFormat,
+    name: String(file.name ?? baseName(entry).replace(/(.)\.\w+$/, '$1')),
+    description: file.description ?? '',
+    ...space,
+    default: readConfig(names, space, file.default ?? {}, ['default'], (at, reason) => {
+      throw new LocatedError(at, reason);
+    }),
+    defines: settings.defines,
+    options: settings.options,
+    sources: sequences.sources.map(({ path, text }) => ({ path, text })),
+    arguments: sequences.arguments,
+    sequence,
+    reference,
+    flops:
+      file.flops === undefined ? null : readFormula(names, file.flops, ['flops'], { problemOnly: 'flops' }),
+  };
+  warnOfUnused(reading, spec);
+  return { spec, files: reading.files, warnings: [...warnings] };
+}
+
+function warnOfUnused({ file, document, warn }: Reading, spec: ResolvedSpec): void {
+  const { sequence, reference, sources, defines, options } = spec;
+  const calls = [sequence, reference?.kind === 'run' && reference.sequence].flatMap((run) =>
+    run ? callsOf(run) : [],
+  );
+  for (const [index, { name, at }] of spec.arguments.entries()) {
+    if (!calls.some((call) => call.arguments.includes(index)))
+      warn(at, `no kernel is given the argument "${name}".`);
+  }
+  const texts = [
+    ...sources.map(({ text }) => text),
+    JSON.stringify([sequence, defines, options, spec.arguments]),
+  ];
+  const words = new Set(texts.flatMap((text) => text.match(/\w+|##/g) ?? []));
+  for (const { name, at } of words.has('##') ? [] : spec.parameters) {
+    if (!words.has(name)) warn(at, `neither the source nor the launch uses the parameter "${name}".`);
+  }
+  if (file.tolerance && !spec.arguments.some((argument) => isOutput(argument) && isFloating(argument.type))) {
+    warn(
+      document.atKey(['tolerance']),
+      'this tolerance is for floats. An integer output takes one of its own.',
+    );
+  }
+}
+
+export interface SpaceFile {
+  problems: Problem[];
+  presets: Record<string, Problem>;
+  space(problem: Problem): SpaceDefinition;
+  completeProblem(given: Problem): Problem;
+}
+
+// Published spaces carry their counts and their origin beside them.
+const note = z.unknown().optional();
+const spaceFileSchema = specFileSchema.extend({ cartesian: note, valid: note, licence: note, devices: note });
+
+/** A spec, or only its parameters and constraints. No other file is read. */
+export function readSpaceFile(entry: string, readFile: ReadFile): SpaceFile {
+  const document = openDocument(entry, readFile);
+  const { space } = readSpace(checkShape(document, spaceFileSchema), document);
+  return {
+    problems: space.problems,
+    presets: space.presets,
+    space: (problem) => specSpaceDefinition(space, problem),
+    completeProblem: (given) => completeSpecProblem(space.problems[0]!, given),
+  };
+}

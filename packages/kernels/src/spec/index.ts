@@ -1,0 +1,44 @@
+import { InputError, type Problem, type ResolvedSpec, specFormat } from '@tunefarm/plan';
+import { completeSpecProblem, specSpaceDefinition } from '@tunefarm/space';
+import type { Operation } from '../types.ts';
+import { defaultConfigOf } from './configs.ts';
+import { planOf } from './plan.ts';
+import { numberOf } from './sizes.ts';
+import { workloadOf } from './workload.ts';
+
+/** A user's spec is an operation with one family, and both have its name. */
+export function specOperation(spec: ResolvedSpec): Operation {
+  if (spec.format !== specFormat) {
+    throw new InputError(
+      `The stored spec has format ${spec.format}, and this tunefarm reads format ${specFormat}.`,
+    );
+  }
+  const { name, description } = spec;
+  return {
+    name,
+    description,
+    presets: spec.presets,
+    defaultProblems: spec.problems,
+    completeProblem: (given) => completeSpecProblem(spec.problems[0]!, given),
+    flops: (problem) => spec.flops && numberOf(spec.flops, problem, 'flops'),
+    workload: (problem) => workloadOf(spec, problem),
+    families: [
+      {
+        name,
+        description,
+        space: (problem) => specSpaceDefinition(spec, problem),
+        defaultConfig: (problem) => defaultConfigOf(spec, problem),
+        plan: (problem, config) => planOf(spec, spec.sequence, problem, config),
+      },
+    ],
+  };
+}
+
+/** Throws a located InputError for the mistakes that show only once the problem is known. */
+export function checkSpec(spec: ResolvedSpec, given: Problem): void {
+  const operation = specOperation(spec);
+  const problem = operation.completeProblem(given);
+  planOf(spec, spec.sequence, problem, defaultConfigOf(spec, problem));
+  operation.workload(problem);
+  operation.flops(problem);
+}

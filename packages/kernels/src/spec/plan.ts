@@ -1,0 +1,90 @@
+import {
+  type Argument,
+  type Config,
+  callsOf,
+  elementBytes,
+  type Formula,
+  isMemory,
+  type Launch,
+  LocatedError,
+  type Plan,
+  type Problem,
+  type ResolvedSpec,
+  type SpecArgument,
+  type SpecCall,
+  type SpecSequence,
+  type Step,
+  specLimits,
+  storedLanes,
+} from '@tunefarm/plan';
+import { namesIn, parseExpression, type Scope, specSpaceDefinition } from '@tunefarm/space';
+import { programOf } from './programs.ts';
+import { laneValues } from './scalars.ts';
+import { countOf, memoryOf } from './sizes.ts';
+
+/** The plan that runs `sequence`, which is the spec's own or its reference's. */
+export function planOf(spec: ResolvedSpec, sequence: SpecSequence, problem: Problem, config: Config): Plan {
+  const scope = { ...problem, ...config };
+  const { parameters } = specSpaceDefinition(spec, problem);
+  for (const { name, at } of spec.parameters) {
+    if (!Object.hasOwn(config, name)) throw new LocatedError(at, `the config has no value for "${name}".`);
+  }
+  const calls = callsOf(sequence);
+  const sources = [...new Set(calls.map(({ source }) => source))];
+  const used = new Set(calls.flatMap((call) => call.arguments));
+  const memory = spec.arguments
+    .filter((_, index) => used.has(index))
+    .filter(isMemory)
+    .map((argument) => memoryOf(argument, scope));
+
+  function launchOf(call: SpecCall): Launch {
+    const sizes = (formulas: Formula[], what: string) =>
+      formulas.map((formula) => countOf(formula, scope, `a ${what} launch size`, specLimits.workItems));
+    return {
+      program: sources.indexOf(call.source),
+      kernel: call.kernel,
+      global: sizes(call.global, 'global'),
+      ...(call.local ? { local: sizes(call.local, 'local') } : {}),
+      arguments: call.arguments.map((index) => argumentOf(spec.arguments[index]!, scope, config)),
+    };
+  }
+
+  return {
+    api: 'opencl',
+    programs: sources.map((index) => programOf(spec, spec.sources[index]!, parameters, scope)),
+    buffers: memory.filter((item) => 'length' in item),
+    images: memory.filter((item) => 'size' in item),
+    setup: sequence.setup.map(launchOf),
+    steps: sequence.steps.flatMap(({ repeat, calls }): Step[] => {
+      const steps = calls.map(launchOf);
+      return repeat ? [{ repeat: countOf(repeat, scope, 'a repeat', specLimits.repeat), steps }] : steps;
+    }),
+  };
+}
+
+function argumentOf(argument: SpecArgument, scope: Scope, config: Config): Argument {
+  const { name } = argument;
+  switch (argument.kind) {
+    case 'buffer':
+    case 'image':
+      return { kind: argument.kind, name };
+    case 'sampler':
+      return { kind: 'sampler', ...argument.settings };
+    case 'local': {
+      const each = elementBytes[argument.type] * storedLanes(argument.lanes);
+      const count = countOf(argument.size, scope, `the size of "${name}"`, specLimits.bufferBytes / each);
+      return { kind: 'local', bytes: count * each };
+    }
+    case 'scalar': {
+      // An app may give its own value, unless the value is part of what was tuned.
+      const names = argument.values.flatMap(({ text }) => namesIn(parseExpression(text)));
+      const isTuned = names.some((used) => Object.hasOwn(config, used));
+      return {
+        kind: 'scalar',
+        type: argument.type,
+        values: laneValues(argument, scope),
+        ...(isTuned ? {} : { name }),
+      };
+    }
+  }
+}
