@@ -14,6 +14,8 @@ const bufferSchema = z.object({
   type: elementTypeSchema,
   /** In scalar elements: a buffer of 8 float4 has length 32. */
   length: count,
+  /** An output of 3-vectors. Every fourth element is padding, which is read back as zero. */
+  padded: z.boolean().optional(),
 });
 export type PlanBuffer = z.infer<typeof bufferSchema>;
 
