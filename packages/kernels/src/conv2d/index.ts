@@ -1,7 +1,7 @@
 import type { Operation } from '../types.ts';
 import { beast } from './beast/index.ts';
 import { presets } from './presets.ts';
-import { defaultConv2d, outputSize, readConv2d, termCount } from './problem.ts';
+import { conv2dFlops, defaultConv2d, readConv2d } from './problem.ts';
 import { conv2dWorkload } from './reference.ts';
 
 export const conv2d: Operation = {
@@ -10,11 +10,7 @@ export const conv2d: Operation = {
   presets,
   defaultProblems: [defaultConv2d],
   completeProblem: readConv2d,
-  flops(given) {
-    const problem = readConv2d(given);
-    const { outputHeight, outputWidth } = outputSize(problem);
-    return 2 * problem.batch * problem.filters * outputHeight * outputWidth * termCount(problem);
-  },
+  flops: (problem) => conv2dFlops(readConv2d(problem)),
   workload: (problem) => conv2dWorkload(readConv2d(problem)),
   families: [beast],
 };

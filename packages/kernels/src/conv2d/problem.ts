@@ -83,3 +83,8 @@ export function conv2dBuffers(problem: Conv2dProblem): PlanBuffer[] {
     floatBuffer('outputs', 'output', filters * outputHeight * outputWidth * batch),
   ];
 }
+
+export function conv2dFlops(problem: Conv2dProblem): number {
+  const { outputHeight, outputWidth } = outputSize(problem);
+  return 2 * problem.batch * problem.filters * outputHeight * outputWidth * termCount(problem);
+}

@@ -1,5 +1,5 @@
 import type { Operation } from '../types.ts';
-import { defaultGemm, readGemm } from './problem.ts';
+import { defaultGemm, gemmFlops, readGemm } from './problem.ts';
 import { gemmWorkload } from './reference.ts';
 import { tiled } from './tiled/index.ts';
 
@@ -9,10 +9,7 @@ export const gemm: Operation = {
   presets: {},
   defaultProblems: [defaultGemm],
   completeProblem: readGemm,
-  flops(problem) {
-    const { m, n, k, batch } = readGemm(problem);
-    return 2 * batch * m * n * k;
-  },
+  flops: (problem) => gemmFlops(readGemm(problem)),
   workload: (problem) => gemmWorkload(readGemm(problem)),
   families: [tiled],
 };

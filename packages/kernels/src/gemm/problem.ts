@@ -47,3 +47,7 @@ export function gemmBuffers({ m, n, k, batch }: GemmProblem): PlanBuffer[] {
     floatBuffer('c', 'output', batch * m * n),
   ];
 }
+
+export function gemmFlops({ m, n, k, batch }: GemmProblem): number {
+  return 2 * batch * m * n * k;
+}

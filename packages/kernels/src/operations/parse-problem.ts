@@ -1,8 +1,10 @@
 import { didYouMean, InputError, type Problem, type Value } from '@tunefarm/plan';
 import type { Operation } from '../types.ts';
 
+type ProblemOwner = Pick<Operation, 'name' | 'presets' | 'completeProblem'>;
+
 /** Reads `PRESET`, `K=V,..` or `PRESET,K=V,..`. The operation fills in what is left out. */
-export function parseProblem(operation: Operation, text: string): Problem {
+export function parseProblem(operation: ProblemOwner, text: string): Problem {
   const parts = text.trim() === '' ? [] : text.split(',').map((part) => part.trim());
   const preset = parts[0] && !parts[0].includes('=') ? findPreset(operation, parts.shift()!) : {};
   const values = new Map<string, Value>();
@@ -19,7 +21,7 @@ export function parseProblem(operation: Operation, text: string): Problem {
   return operation.completeProblem({ ...preset, ...Object.fromEntries(values) });
 }
 
-function findPreset({ name: operation, presets }: Operation, name: string): Problem {
+function findPreset({ name: operation, presets }: ProblemOwner, name: string): Problem {
   if (Object.hasOwn(presets, name)) return presets[name]!;
   const known = Object.keys(presets);
   const advice = known.length > 0 ? `Its presets are: ${known.join(', ')}.` : 'Give values as NAME=VALUE.';

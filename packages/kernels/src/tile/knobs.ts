@@ -3,25 +3,24 @@ import type { Side, Tiling } from './tiling.ts';
 
 /** The names of one side's knobs, and of its size in the problem. */
 export interface SideNames {
-  items: string;
-  values: string;
+  items: 'M_DIM' | 'N_DIM';
+  values: 'M_THR' | 'N_THR';
   extent: string;
 }
 
 /** Which of a family's knobs shape the rows, and which the columns. VECTOR, K_BLK and STAGE are common. */
 export type TileNames = Record<Side['name'], SideNames>;
 
-const groupSides = [1, 2, 4, 8, 16, 32];
-
-export function tileParameters({ row, column }: TileNames): Parameter[] {
-  const sides = [
-    { name: row.items, values: groupSides },
-    { name: column.items, values: groupSides },
-    { name: row.values, values: [1, 2, 3, 4, 6, 8, 12, 16, 24] },
-    { name: column.values, values: [1, 2, 3, 4, 6, 8] },
-  ];
+export function tileParameters({ row }: TileNames): Parameter[] {
+  const groupSides = [1, 2, 4, 8, 16, 32];
+  // Rows are counted in floats and columns in vectors, so a wider vector leaves the tile's shape valid.
+  const tileSides = (knob: string) =>
+    knob === row.values ? [1, 2, 3, 4, 6, 8, 12, 16, 24] : [1, 2, 3, 4, 6, 8];
   return [
-    ...sides,
+    { name: 'M_DIM', values: groupSides },
+    { name: 'N_DIM', values: groupSides },
+    { name: 'M_THR', values: tileSides('M_THR') },
+    { name: 'N_THR', values: tileSides('N_THR') },
     { name: 'VECTOR', values: [1, 2, 4, 8, 16] },
     { name: 'K_BLK', values: [1, 2, 4, 8, 16, 32] },
     { name: 'STAGE', values: [false, true] },
@@ -45,11 +44,11 @@ export function tileExpressions({ row, column }: TileNames) {
 }
 
 /** What holds for every family that is built on the tile multiply. */
-export function tileConstraints(names: TileNames): Constraint[] {
+export function tileConstraints(names: TileNames, flops: number): Constraint[] {
   const { row, column } = names;
   const { rowBlock, columnBlock, coveredRows, coveredColumns } = tileExpressions(names);
-  const items = `${row.items} * ${column.items}`;
-  const sums = `${row.values} * ${column.values}`;
+  const items = 'M_DIM * N_DIM';
+  const sums = 'M_THR * N_THR';
   const stagedBytes = `4 * K_BLK * (${rowBlock} + ${columnBlock})`;
   return [
     // A lone item has nobody to share its copy with.
@@ -86,7 +85,19 @@ export function tileConstraints(names: TileNames): Constraint[] {
       name: 'sums fit registers',
       text: `(${sums} * ceil(VECTOR / max(1, device.nativeVectorWidth)) <= 32) if device.type == 'cpu' else (${sums} * VECTOR <= 128)`,
     },
+    ...(flops >= manyFlops ? [notScalarOnCpu(column)] : []),
   ];
+}
+
+const manyFlops = 1e9;
+
+// A CPU's compiler does not widen these vectors. Below a quarter of its own, one large run can take a minute.
+function notScalarOnCpu(column: SideNames): Constraint {
+  return {
+    class: 'hardware',
+    name: 'large problems use SIMD',
+    text: `device.type != 'cpu' or 4 * VECTOR >= min(device.nativeVectorWidth, ${column.extent}, 16)`,
+  };
 }
 
 /** Refuses a config that the generators would turn into wrong code. */

@@ -1,4 +1,4 @@
-import type { Config, SpaceDefinition } from '@tunefarm/plan';
+import type { Config, Constraint, SpaceDefinition } from '@tunefarm/plan';
 import {
   packedFits,
   plainTileConfig,
@@ -7,7 +7,7 @@ import {
   tileExpressions,
   tileParameters,
 } from '../../tile/knobs.ts';
-import type { GemmProblem } from '../problem.ts';
+import { type GemmProblem, gemmFlops } from '../problem.ts';
 
 export const names: TileNames = {
   row: { items: 'M_DIM', values: 'M_THR', extent: 'm' },
@@ -16,16 +16,17 @@ export const names: TileNames = {
 
 const { rowBlocks, columnBlocks, coveredRows, coveredColumns } = tileExpressions(names);
 
-export const space: SpaceDefinition = {
-  parameters: [
-    ...tileParameters(names),
-    { name: 'PACK_A', values: [false, true] },
-    { name: 'PACK_B', values: [false, true] },
-    // The side along which consecutive groups advance. They share the other side's operand in cache.
-    { name: 'ORDER', values: ['n', 'm'] },
-  ],
-  constraints: [
-    ...tileConstraints(names),
+export const parameters = [
+  ...tileParameters(names),
+  { name: 'PACK_A', values: [false, true] },
+  { name: 'PACK_B', values: [false, true] },
+  // The side along which consecutive groups advance. They share the other side's operand in cache.
+  { name: 'ORDER', values: ['n', 'm'] },
+];
+
+export function space(problem: GemmProblem): SpaceDefinition {
+  const constraints: Constraint[] = [
+    ...tileConstraints(names, gemmFlops(problem)),
     // A longer pass would never run, or would multiply zeros.
     { class: 'problem', name: 'pass fits', text: 'K_BLK <= k' },
     // A single row or column of blocks has only one order.
@@ -36,8 +37,9 @@ export const space: SpaceDefinition = {
     },
     packedFits('PACK_A', 'packed a fits', `batch * k * ${coveredRows}`),
     packedFits('PACK_B', 'packed b fits', `batch * k * ${coveredColumns}`),
-  ],
-};
+  ];
+  return { parameters, constraints };
+}
 
 export function defaultConfig({ m, n }: GemmProblem): Config {
   return { ...plainTileConfig(names, { row: m, column: n }), PACK_A: false, PACK_B: false, ORDER: 'n' };
