@@ -10,7 +10,9 @@ export interface Search {
   /** Null until the reference has run. */
   expected: Expectations | null;
   baseline: Baseline;
+  /** Both shortcuts are given up for a search in which they keep failing. */
   primingFailures: number;
+  sharingFailures: number;
 }
 
 /** One call of a meter. */

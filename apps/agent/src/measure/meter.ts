@@ -111,7 +111,12 @@ function affordableLanes(device: DeviceInfo, { plans }: Batch): number {
 }
 
 function searchFor(searches: Map<string, Search>, key: string): Search {
-  const search = searches.get(key) ?? { expected: null, baseline: new Baseline(), primingFailures: 0 };
+  const search = searches.get(key) ?? {
+    expected: null,
+    baseline: new Baseline(),
+    primingFailures: 0,
+    sharingFailures: 0,
+  };
   searches.delete(key);
   const heldBytes = () =>
     [...searches.values()]

@@ -41,6 +41,7 @@ export async function measureTrials(
 async function measureWave(job: Job, wave: Placed[], report: Report): Promise<void> {
   const { baseline } = job.search;
   const verified: Verified[] = [];
+  // Variants of one program need not each wait for its build to hang.
   const buildTimeouts = new Map<string, Fault>();
 
   function reportIfHopeless({ variant, first, firstMs, drift }: Verified): boolean {
@@ -58,7 +59,7 @@ async function measureWave(job: Job, wave: Placed[], report: Report): Promise<vo
     const programs = variant.programKeys.join();
     const outcome = buildTimeouts.get(programs) ?? (await verify(job, placed));
     if ('outcome' in outcome) {
-      if (outcome.outcome === 'timeout' && variant.buildMs === 0) buildTimeouts.set(programs, outcome);
+      if (outcome.outcome === 'timeout' && variant.built === 'not yet') buildTimeouts.set(programs, outcome);
       report(variant, failureOf(variant, outcome));
     } else if (!reportIfHopeless(outcome)) verified.push(outcome);
   }

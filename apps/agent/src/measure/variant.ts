@@ -16,6 +16,7 @@ export interface Variant {
   programKeys: string[];
   /** Its programs may not share a build with others. */
   standalone: boolean;
+  built: 'not yet' | 'alone' | 'shared';
   /** It has had its second chance in a fresh runner. */
   retried: boolean;
   buildLog: string;
@@ -27,7 +28,7 @@ export interface Variant {
 export function variantOf(plan: Plan, index: number): Variant {
   const programKeys = plan.programs.map((program) => hashJson([programText(program), program.options]));
   const evidence = { buildLog: '', buildMs: 0, resources: [], notes: new Set<string>() };
-  return { index, plan, programKeys, standalone: false, retried: false, ...evidence };
+  return { index, plan, programKeys, standalone: false, built: 'not yet', retried: false, ...evidence };
 }
 
 export type Fault =

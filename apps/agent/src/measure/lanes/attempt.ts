@@ -31,7 +31,7 @@ export async function attemptOnce<T>(
 
 /**
  * Blames the variant only for a crash or a lost device that comes again in a fresh runner: systems kill
- * healthy processes, and an earlier variant may have done the damage.
+ * healthy processes, and an earlier variant may have done the damage. Nor for what it does in a shared build.
  */
 export async function attempt<T>(
   job: Job,
@@ -40,10 +40,14 @@ export async function attempt<T>(
   action: (session: Session) => Promise<T>,
 ): Promise<Attempt<T>> {
   const first = await attemptOnce(job, lane, action);
-  if (!first.fault || !first.tainted || variant.retried) return first;
-  if (first.fault.outcome !== 'crash' && first.fault.outcome !== 'launch-error') return first;
-  variant.retried = true;
-  variant.notes.add(`Tried again in a fresh runner. The first time: ${first.fault.message.split('\n')[0]}`);
+  if (!first.fault || variant.retried || first.fault.outcome === 'timeout') return first;
+  const needsFreshRunner = first.tainted && first.fault.outcome !== 'wrong-result';
+  if (!needsFreshRunner && variant.built !== 'shared') return first;
+  variant.standalone = true;
+  if (needsFreshRunner) {
+    variant.retried = true;
+    variant.notes.add(`Tried again in a fresh runner. The first time: ${first.fault.message.split('\n')[0]}`);
+  }
   return attemptOnce(job, lane, action);
 }
 

@@ -7,6 +7,7 @@ import { writeForPriming } from '../verification/contents.ts';
 import { attemptOnce } from './attempt.ts';
 import type { Lane } from './lane.ts';
 import type { Session } from './session.ts';
+import { buildShared, groupsFor } from './sharing.ts';
 import { buildVariant, launch, stage } from './stage.ts';
 
 /** A variant, and the lane that has built it. */
@@ -36,10 +37,7 @@ export async function prepareWave(
   firstLaneBusy: Promise<unknown>,
 ): Promise<Placed[]> {
   const [firstLane] = job.lanes;
-  if (job.lanes.length === 1) {
-    await firstLaneBusy;
-    return waiting.splice(0, mostInWave).map((variant) => ({ variant, lane: firstLane, primedIn: null }));
-  }
+  const groups = groupsFor(job, waiting);
   const wave: Placed[] = [];
   const claimed = new Set<string>();
   const troubled = new Set<string>();
@@ -54,8 +52,11 @@ export async function prepareWave(
       const [variant] = waiting.splice(nextFor(lane, waiting, claimed), 1) as [Variant];
       const placed: Placed = { variant, lane, primedIn: null };
       wave.push(placed);
-      for (const key of variant.programKeys) claimed.add(key);
-      if (variant.programKeys.some((key) => troubled.has(key))) continue;
+      const unclaimed = variant.programKeys.filter((key) => !claimed.has(key));
+      const shared = new Set(unclaimed.map((key) => groups.get(key) ?? []));
+      for (const key of [...unclaimed, ...[...shared].flat().map((sharer) => sharer.key)]) claimed.add(key);
+      for (const group of shared) await buildShared(job, lane, group);
+      if (job.lanes.length === 1 || variant.programKeys.some((key) => troubled.has(key))) continue;
       const { fault } = await attemptOnce(job, lane, (session) => prepare(job, session, placed));
       if (fault && !lane.current) for (const key of variant.programKeys) troubled.add(key);
     }

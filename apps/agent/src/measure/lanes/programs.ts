@@ -1,6 +1,8 @@
 import { type Program, programText } from '@tunefarm/plan';
 import type { Id, ReplyOf } from '@tunefarm/runner';
+import { mergedText, prefixFor } from './merge.ts';
 import type { Session } from './session.ts';
+import type { Sharer } from './sharing.ts';
 
 /** Builds that one runner keeps. A wave of variants, or all the finalists, must fit. */
 const mostBuilds = 64;
@@ -35,6 +37,34 @@ export class ProgramCache {
     this.#builds.delete(key);
     this.#builds.set(key, build);
     return build;
+  }
+
+  /** False when the compiler has anything to say, since that could not be pinned on one of them. */
+  async buildTogether(members: Sharer[], deadlineMs: number): Promise<boolean> {
+    const { id, log, buildMs } = await this.#compile(
+      mergedText(members),
+      members[0]!.program.options,
+      deadlineMs,
+    );
+    if (id === null) return false;
+    if (log !== '') {
+      await this.session.ask('release', { id });
+      return false;
+    }
+    for (const [member, { key }] of members.entries()) {
+      this.#builds.set(key, {
+        id,
+        prefix: prefixFor(member),
+        log,
+        buildMs: buildMs / members.length,
+        kernels: new Map(),
+      });
+    }
+    return true;
+  }
+
+  async forgetIfShared(key: string): Promise<void> {
+    if (this.#builds.get(key)?.prefix) await this.#forget(key);
   }
 
   async describe(build: Build, kernel: string): Promise<ReplyOf<'describe'>> {

@@ -25,11 +25,9 @@ export async function buildVariant(job: Job, session: Session, variant: Variant)
   await session.programs.trim();
   const builds: Build[] = [];
   for (const [index, program] of variant.plan.programs.entries()) {
-    const build = await session.programs.build(
-      variant.programKeys[index]!,
-      program,
-      job.batch.deadlines.buildMs,
-    );
+    const key = variant.programKeys[index]!;
+    if (variant.standalone) await session.programs.forgetIfShared(key);
+    const build = await session.programs.build(key, program, job.batch.deadlines.buildMs);
     builds.push(build);
     if (build.id === null) break;
   }
@@ -38,6 +36,7 @@ export async function buildVariant(job: Job, session: Session, variant: Variant)
     .filter(Boolean)
     .join('\n');
   variant.buildMs = builds.reduce((sum, { buildMs }) => sum + buildMs, 0);
+  variant.built = builds.some(({ prefix }) => prefix) ? 'shared' : 'alone';
   const last = builds.at(-1)!;
   if (last.id === null) throw new VariantError({ outcome: 'compile-error', message: firstError(last.log) });
   return builds;
