@@ -34,6 +34,7 @@ export async function insertSearches(db: Queries, sweepId: number, searches: New
     problemHash: hashJson(search.problem),
     workload: workload ? json(workload) : undefined,
     workloadHash: workload && hashJson(workload),
+    verified: workload?.reference !== null,
   }));
   await db.search.createMany({ data, skipDuplicates: true });
 }

@@ -45,6 +45,6 @@ export async function revokeToken(db: Queries, id: number): Promise<boolean> {
   return count > 0;
 }
 
-export async function deleteLocalTokens(db: Queries): Promise<void> {
-  await db.token.deleteMany({ where: { kind: 'local' } });
+export async function deleteToken(db: Queries, id: number): Promise<void> {
+  await db.token.deleteMany({ where: { id } });
 }

@@ -13,7 +13,7 @@ export interface Deadlines {
 
 /** A batch of work that one device holds until it finishes, gives it back or falls silent. */
 export interface Lease {
-  id: string;
+  id: number;
   /** Trials are measured one by one. Finals are timed against each other, interleaved. */
   kind: 'trials' | 'finals';
   /** Batches of one search share their workload and their baseline. */

@@ -91,6 +91,7 @@ CREATE TABLE "Search" (
     "flops" DOUBLE PRECISION,
     "workload" JSON,
     "workloadHash" TEXT,
+    "verified" BOOLEAN NOT NULL,
     "spaces" JSON NOT NULL,
     "sources" JSON NOT NULL DEFAULT '[]',
     "state" TEXT NOT NULL DEFAULT 'searching',

@@ -1,0 +1,85 @@
+import { findSearch, findSweep, listResults, listSearches, listSweeps, readTrialDetails } from '@tunefarm/db';
+import { z } from 'zod';
+import { NotFoundError } from '../errors.ts';
+import type { Farm } from '../farm.ts';
+import { createSweep } from '../sweeps/create.ts';
+import { controlSweep } from '../sweeps/life-cycle.ts';
+import { sweepRequestSchema } from '../sweeps/request.ts';
+import { viewSweep, viewSweeps, viewTrial } from '../sweeps/views.ts';
+import { byId, idSchema, memberProcedure, router, viewerProcedure } from './trpc.ts';
+
+/** Changes whenever the sweep moves on. */
+async function revisionOf(farm: Farm, id: number): Promise<string> {
+  const [sweep, searches] = await Promise.all([findSweep(farm.db, id), listSearches(farm.db, [id])]);
+  return [sweep?.state, ...searches.map(({ state, results }) => `${state}:${results}`)].join();
+}
+
+const control = (action: 'pause' | 'resume' | 'cancel') =>
+  memberProcedure.input(byId).mutation(({ ctx, input }) => controlSweep(ctx.farm, input.id, action));
+
+export const sweepsRouter = router({
+  create: memberProcedure
+    .input(sweepRequestSchema)
+    .mutation(async ({ ctx, input }) => ({ id: await createSweep(ctx.farm, input, ctx.token.name) })),
+  pause: control('pause'),
+  resume: control('resume'),
+  cancel: control('cancel'),
+
+  /** Newest first. For the next page, pass the last id as `before`. */
+  list: viewerProcedure
+    .input(
+      z
+        .object({
+          states: z.array(z.enum(['running', 'paused', 'done', 'failed', 'cancelled'])).optional(),
+          before: idSchema.optional(),
+          limit: z.number().int().min(1).max(500).default(50),
+        })
+        .prefault({}),
+    )
+    .query(async ({ ctx, input }) => viewSweeps(ctx.farm, await listSweeps(ctx.farm.db, input))),
+
+  get: viewerProcedure.input(byId).query(({ ctx, input }) => viewSweep(ctx.farm, input.id)),
+
+  /** Like `get`, but waits up to 2 s for the sweep to move on from the revision that was last seen. */
+  watch: viewerProcedure
+    .input(byId.extend({ seen: z.string().optional() }))
+    .query(async ({ ctx: { farm }, input: { id, seen } }) => {
+      await farm.changes.lookOrWait(id, 2000, async () =>
+        (await revisionOf(farm, id)) === seen ? null : true,
+      );
+      return { revision: await revisionOf(farm, id), sweep: await viewSweep(farm, id) };
+    }),
+
+  /** A search's trials in the order of their results. For the next page, pass the last `order` as `after`. */
+  trials: viewerProcedure
+    .input(
+      z.object({
+        searchId: idSchema,
+        after: z
+          .number()
+          .int()
+          .min(0)
+          .max(2 ** 31 - 1)
+          .default(0),
+        limit: z.number().int().min(1).max(10_000).default(10_000),
+      }),
+    )
+    .query(async ({ ctx, input: { searchId, ...page } }) => {
+      const search = await findSearch(ctx.farm.db, searchId);
+      if (!search) throw new NotFoundError(`There is no search ${searchId}.`);
+      const trials = await listResults(ctx.farm.db, searchId, page);
+      const failed = trials.filter((trial) => trial.outcome !== 'ok').map((trial) => trial.id);
+      const results = new Map(
+        (await readTrialDetails(ctx.farm.db, failed)).map((row) => [row.trialId, row.result]),
+      );
+      return trials.map((trial) => {
+        const result = results.get(trial.id);
+        return {
+          ...viewTrial(search, trial),
+          message: result && result.outcome !== 'ok' ? result.message : undefined,
+          mismatch: result?.outcome === 'wrong-result' ? result.mismatch : undefined,
+          buildLog: result?.outcome === 'compile-error' ? result.buildLog : undefined,
+        };
+      });
+    }),
+});

@@ -1,0 +1,108 @@
+import type { AddressInfo } from 'node:net';
+import {
+  createToken,
+  type Database,
+  deleteToken,
+  farmId,
+  listSweeps,
+  NewerDatabaseError,
+  openDatabase,
+} from '@tunefarm/db';
+import { messageOf } from '@tunefarm/plan';
+import type { FastifyInstance } from 'fastify';
+import { type Level, pino } from 'pino';
+import { createChanges } from './changes.ts';
+import { StartError, withoutPassword } from './errors.ts';
+import type { Farm } from './farm.ts';
+import { createServer } from './http/server.ts';
+import { createInTurn } from './in-turn.ts';
+import { startPlanner } from './planner/client.ts';
+import { openQueues } from './queues.ts';
+import { startUpkeep } from './upkeep.ts';
+
+export interface CoordinatorOptions {
+  /** A promise lets the rest start while an embedded server does. */
+  databaseUrl: string | Promise<string>;
+  /** Without it, the queues are in Postgres too. */
+  redisUrl?: string;
+  host: string;
+  /** 0 takes any free port. */
+  port: number;
+  /** The built planner thread. */
+  plannerPath: string;
+  dashboardDirectory?: string;
+  /** Leave alone the sweeps that exist already. */
+  onlyNewSweeps?: boolean;
+  leaseMs?: number;
+  logLevel?: Level | 'silent';
+}
+
+export interface Coordinator {
+  url: string;
+  /** For commands and the agent on this machine. They end when the coordinator stops. */
+  localTokens: { admin: string; agent: string };
+  stop(): Promise<void>;
+}
+
+export async function startCoordinator(options: CoordinatorOptions): Promise<Coordinator> {
+  const { leaseMs = 30_000, redisUrl } = options;
+  const log = pino({ level: options.logLevel ?? 'warn' }, process.stderr);
+  const cleanUps: (() => Promise<unknown> | unknown)[] = [];
+  async function stop() {
+    for (const cleanUp of cleanUps.splice(0).reverse()) {
+      await Promise.resolve(cleanUp()).catch((error) => log.warn({ err: error }, 'stopping failed'));
+    }
+  }
+
+  try {
+    const planner = startPlanner(options.plannerPath);
+    cleanUps.push(planner.close);
+    const databaseUrl = await options.databaseUrl;
+    const { db, close } = await connect(databaseUrl);
+    cleanUps.push(close);
+    const queues = await openQueues({ databaseUrl, redisUrl }, { farmId: await farmId(db), leaseMs, log });
+    cleanUps.push(queues.close);
+    const [newest] = options.onlyNewSweeps ? await listSweeps(db, { limit: 1 }) : [];
+    const { inTurn, drained } = createInTurn();
+    const changes = createChanges();
+    const firstSweepId = (newest?.id ?? 0) + 1;
+    const farm: Farm = { db, queues, planner, changes, log, leaseMs, firstSweepId, inTurn, turns: new Map() };
+
+    const admin = await createToken(db, { name: 'local', role: 'admin', kind: 'local' });
+    const agent = await createToken(db, { name: 'local agent', role: 'agent', kind: 'local' });
+    cleanUps.push(() => Promise.all([admin, agent].map(({ id }) => deleteToken(db, id))));
+    cleanUps.push(drained, startUpkeep(farm), changes.close);
+    const server = await createServer(farm, options.dashboardDirectory);
+    cleanUps.push(() => server.close());
+    const url = await listen(server, options);
+    return { url, localTokens: { admin: admin.secret, agent: agent.secret }, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+async function connect(url: string): Promise<Database> {
+  try {
+    return await openDatabase(url);
+  } catch (error) {
+    if (error instanceof NewerDatabaseError) throw new StartError(error.message);
+    // A host with several addresses fails with one error for each, and no message of its own.
+    const cause = error instanceof AggregateError ? error.errors[0] : error;
+    throw new StartError(`Cannot open the database at ${withoutPassword(url)}: ${messageOf(cause)}`);
+  }
+}
+
+/** Returns the URL by which this machine reaches the server. */
+async function listen(server: FastifyInstance, { host, port }: CoordinatorOptions): Promise<string> {
+  try {
+    await server.listen({ host, port });
+  } catch (error) {
+    const taken = (error as NodeJS.ErrnoException).code === 'EADDRINUSE';
+    const cause = taken ? 'the port is in use. Choose another with --port.' : messageOf(error);
+    throw new StartError(`Cannot listen on ${host}:${port}: ${cause}`);
+  }
+  const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
+  const name = reachable.includes(':') ? `[${reachable}]` : reachable;
+  return `http://${name}:${(server.server.address() as AddressInfo).port}`;
+}

@@ -1,0 +1,43 @@
+import { type DeviceRow, enrolDevice, listLeasedBatches } from '@tunefarm/db';
+import { type DeviceInfo, InputError, type Labels } from '@tunefarm/plan';
+import { hashBytes } from '@tunefarm/plan/hash';
+import type { Farm } from '../farm.ts';
+import { endLease } from '../leases/end.ts';
+import { reservedLabels } from './selector.ts';
+
+export interface AgentFacts {
+  /** Random, and kept by the agent across restarts. */
+  secret: string;
+  host: string;
+  labels: Labels;
+  devices: DeviceInfo[];
+}
+
+/** Many Adrenos call themselves only "QUALCOMM Adreno(TM)", and give the model after the C version. */
+export function modelName({ name, cVersion }: DeviceInfo): string {
+  const model = /^OpenCL C \S+ .*?(\S*\d\S*)\s*$/.exec(cVersion)?.[1];
+  return model && !/\d/.test(name) ? `${name.trim()} ${model}` : name.trim();
+}
+
+export async function enrolAgent(farm: Farm, tokenId: number, agent: AgentFacts): Promise<DeviceRow[]> {
+  const reserved = reservedLabels.find((label) => Object.hasOwn(agent.labels, label));
+  if (reserved) throw new InputError(`"${reserved}" cannot be a label: selectors take it from the driver.`);
+  const enrolled: DeviceRow[] = [];
+  for (const [index, info] of agent.devices.entries()) {
+    const name = modelName(info);
+    const twins = agent.devices.slice(0, index).filter((other) => modelName(other) === name).length;
+    const device = await enrolDevice(farm.db, {
+      agentHash: hashBytes(agent.secret),
+      key: `${info.api}/${name}/${twins}`,
+      tokenId,
+      host: agent.host,
+      labels: { host: agent.host, ...agent.labels },
+      modelName: name,
+      info,
+    });
+    // An agent enrols when it starts. If it still holds a lease, it died with it.
+    for (const batch of await listLeasedBatches(farm.db, device.id)) await endLease(farm, batch, 'lost');
+    enrolled.push(device);
+  }
+  return enrolled;
+}

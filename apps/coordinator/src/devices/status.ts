@@ -1,0 +1,83 @@
+import {
+  type DeviceRow,
+  listDevices,
+  listLeasedBatches,
+  listOpenSearches,
+  type SearchRow,
+} from '@tunefarm/db';
+import type { Farm } from '../farm.ts';
+import { matchesSelector } from './selector.ts';
+
+export type DeviceStatus = 'working' | 'waiting' | 'idle' | 'paused' | 'draining' | 'offline';
+
+const isRecent = (farm: Farm, time: Date | null) =>
+  time !== null && Date.now() - time.getTime() < farm.leaseMs;
+
+export function isOnline(farm: Farm, device: DeviceRow): boolean {
+  return isRecent(farm, device.lastSeenAt);
+}
+
+/** Whether the device is there to take work now. */
+export function isAvailable(farm: Farm, device: DeviceRow): boolean {
+  return device.state === 'active' && isOnline(farm, device);
+}
+
+export function mayServe(device: DeviceRow, search: SearchRow): boolean {
+  return search.modelId === device.modelId && matchesSelector(device, search.sweep.settings.selector);
+}
+
+function statusOf(
+  farm: Farm,
+  device: DeviceRow,
+  leased: boolean,
+  open: SearchRow[],
+): { status: DeviceStatus; reason: string | null } {
+  if (!isOnline(farm, device)) {
+    return {
+      status: 'offline',
+      reason: device.lastSeenAt ? 'Its agent has fallen silent.' : 'Its agent was stopped.',
+    };
+  }
+  if (device.state === 'draining' && leased)
+    return { status: 'draining', reason: 'It is finishing its last batch.' };
+  if (device.state !== 'active') return { status: 'paused', reason: 'It takes no work until it is resumed.' };
+  if (device.waitReason) return { status: 'waiting', reason: device.waitReason };
+  if (leased) return { status: 'working', reason: null };
+  return { status: 'idle', reason: whyIdle(farm, device, open) };
+}
+
+function whyIdle(farm: Farm, device: DeviceRow, open: SearchRow[]): string {
+  if (!isRecent(farm, device.lastAskedAt)) return 'Its agent is connected, but has not asked for work.';
+  if (open.length === 0) return 'No sweep is running.';
+  if (open.some((search) => mayServe(device, search))) return 'The work that is left is with other devices.';
+  return open.some((search) => search.modelId === device.modelId)
+    ? 'Its labels match no running sweep.'
+    : 'No running sweep has work for its device model.';
+}
+
+export async function describeDevices(farm: Farm) {
+  const [devices, leases, searches] = await Promise.all([
+    listDevices(farm.db),
+    listLeasedBatches(farm.db),
+    listOpenSearches(farm.db),
+  ]);
+  const open = searches.filter((search) => search.sweepId >= farm.firstSweepId);
+  return devices.map((device) => {
+    const lease = leases.find((batch) => batch.deviceId === device.id);
+    const { id, host, labels, state, sensors, model, enrolledAt, lastSeenAt } = device;
+    return {
+      id,
+      name: model.name,
+      host,
+      labels,
+      state,
+      ...statusOf(farm, device, lease !== undefined, open),
+      sweepId: open.find((search) => search.id === lease?.searchId)?.sweepId ?? null,
+      sensors,
+      modelId: model.id,
+      info: model.info,
+      enrolledAt,
+      lastSeenAt,
+    };
+  });
+}

@@ -1,0 +1,58 @@
+import { existsSync } from 'node:fs';
+import fastifyCookie from '@fastify/cookie';
+import fastifyStatic from '@fastify/static';
+import { type FastifyTRPCPluginOptions, fastifyTRPCPlugin } from '@trpc/server/adapters/fastify';
+import Fastify, { type FastifyError, type FastifyInstance } from 'fastify';
+import { type AppRouter, appRouter } from '../api/router.ts';
+import type { Farm } from '../farm.ts';
+import { addFileRoutes } from './files.ts';
+import { refuseForeignOrigin } from './guard.ts';
+import { addSessionRoutes, authenticate } from './session.ts';
+
+export async function createServer(
+  farm: Farm,
+  dashboardDirectory: string | undefined,
+): Promise<FastifyInstance> {
+  const app = Fastify({
+    forceCloseConnections: true,
+    bodyLimit: 16 << 20,
+    routerOptions: { maxParamLength: 5000 },
+  });
+  await app.register(fastifyCookie);
+  app.addHook('onRequest', refuseForeignOrigin);
+  app.addHook('onSend', async (_request, reply) => {
+    reply.header('x-content-type-options', 'nosniff').header('x-frame-options', 'DENY');
+  });
+  app.setErrorHandler((error: FastifyError, request, reply) => {
+    const status = error.statusCode ?? 500;
+    if (status >= 500) farm.log.error({ err: error, route: request.routeOptions.url }, 'request failed');
+    return reply
+      .code(status)
+      .send({ message: status < 500 ? error.message : 'The coordinator failed on this request.' });
+  });
+
+  app.get('/health', async (_request, reply) => {
+    const ok = await farm.db.$queryRaw`SELECT 1`.then(Boolean, () => false);
+    return reply.code(ok ? 200 : 503).send({ ok });
+  });
+  addSessionRoutes(app, farm.db);
+  addFileRoutes(app, farm.db);
+  await app.register(fastifyTRPCPlugin, {
+    prefix: '/trpc',
+    trpcOptions: {
+      router: appRouter,
+      // Queries may come as POST too, for inputs that are too long for a URL.
+      allowMethodOverride: true,
+      createContext: async ({ req }) => ({ farm, token: await authenticate(farm.db, req) }),
+      onError({ error, path }) {
+        if (error.code === 'INTERNAL_SERVER_ERROR')
+          farm.log.error({ err: error.cause, path }, 'request failed');
+      },
+    } satisfies FastifyTRPCPluginOptions<AppRouter>['trpcOptions'],
+  });
+  // The pages hold no data, so they need no token.
+  if (dashboardDirectory && existsSync(dashboardDirectory)) {
+    await app.register(fastifyStatic, { root: dashboardDirectory, redirect: true });
+  }
+  return app;
+}

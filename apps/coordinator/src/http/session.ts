@@ -1,0 +1,55 @@
+import { createToken, type Db, findUsableToken, revokeToken, type TokenRow } from '@tunefarm/db';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+
+const sessionDays = 30;
+
+// Browsers share cookies between the ports of one host, and two farms may run there.
+const cookieName = (request: FastifyRequest) => `tunefarm-${request.port || 'session'}`;
+
+/** The token in the Authorization header, else the session in the cookie. */
+export async function authenticate(db: Db, request: FastifyRequest): Promise<TokenRow | null> {
+  const bearer = /^Bearer (\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
+  const secret = bearer ?? request.cookies[cookieName(request)];
+  const token = secret ? await findUsableToken(db, secret) : null;
+  return token?.kind === 'sign-in' ? null : token;
+}
+
+export function addSessionRoutes(app: FastifyInstance, db: Db): void {
+  /** Trades a sign-in link's secret for a session. A person's API token serves as its own session. */
+  app.post('/auth/sign-in', async (request, reply) => {
+    const secret = z.object({ token: z.string() }).safeParse(request.body).data?.token.trim();
+    const token = secret ? await findUsableToken(db, secret) : null;
+    if (
+      !secret ||
+      !token ||
+      token.role === 'agent' ||
+      (token.kind === 'sign-in' && !(await revokeToken(db, token.id)))
+    ) {
+      const message =
+        'This link or token is used up, expired or unknown. "tunefarm token sign-in" makes a new link.';
+      return reply.code(401).send({ message });
+    }
+    const { name, role } = token;
+    const expiresAt = new Date(Date.now() + sessionDays * 24 * 3600_000);
+    const session =
+      token.kind === 'sign-in'
+        ? (await createToken(db, { name, role, kind: 'session', expiresAt })).secret
+        : secret;
+    const cookie = {
+      path: '/',
+      httpOnly: true,
+      sameSite: 'lax',
+      secure: 'auto',
+      expires: expiresAt,
+    } as const;
+    return reply.setCookie(cookieName(request), session, cookie).send({ name, role });
+  });
+
+  app.post('/auth/sign-out', async (request, reply) => {
+    const token = await authenticate(db, request);
+    if (!token) return reply.code(401).send({ message: 'You are not signed in.' });
+    if (token.kind === 'session') await revokeToken(db, token.id);
+    return reply.clearCookie(cookieName(request), { path: '/' }).send({});
+  });
+}

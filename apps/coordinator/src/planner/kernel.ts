@@ -1,0 +1,61 @@
+import { readSpec } from '@tunefarm/formats';
+import {
+  checkSpec,
+  type Family,
+  findKernel,
+  type Operation,
+  parseProblem,
+  specOperation,
+} from '@tunefarm/kernels';
+import { type Config, canonicalJson, type Problem, type ResolvedSpec } from '@tunefarm/plan';
+import { hashJson, packPlan, packWorkload } from '@tunefarm/plan/hash';
+
+/** A built-in operation or family by name, or a user's spec. */
+export interface KernelRef {
+  name: string;
+  spec: ResolvedSpec | null;
+}
+
+export function openKernel({ name, spec }: KernelRef): { operation: Operation; families: readonly Family[] } {
+  if (!spec) return findKernel(name);
+  const operation = specOperation(spec);
+  return { operation, families: operation.families };
+}
+
+/** The spec sees the uploaded files and no others. */
+export function resolveSpec(entry: string, uploads: Map<string, Uint8Array>) {
+  return readSpec(entry, (path) => uploads.get(path));
+}
+
+/** Problems come as the command line writes them, or as values. With none, the kernel's own are taken. */
+export function resolveProblems(kernel: KernelRef, given: (string | Problem)[]) {
+  const { operation, families } = openKernel(kernel);
+  const problems = (given.length > 0 ? given : operation.defaultProblems).map((problem) =>
+    typeof problem === 'string' ? parseProblem(operation, problem) : operation.completeProblem(problem),
+  );
+  for (const problem of problems) if (kernel.spec) checkSpec(kernel.spec, problem);
+  return {
+    operation: operation.name,
+    families: families.map((family) => family.name),
+    problems: [...new Map(problems.map((problem) => [canonicalJson(problem), problem])).values()],
+  };
+}
+
+export function makeWorkload(kernel: KernelRef, problem: Problem) {
+  const { operation } = openKernel(kernel);
+  const sources = new Map<string, string>();
+  return {
+    workload: packWorkload(operation.workload(problem), sources),
+    sources,
+    flops: operation.flops(problem),
+  };
+}
+
+/** The hash of the plan that a config gives today; null when it gives none any more. */
+export function currentPlanHash(family: string, problem: Problem, config: Config): string | null {
+  try {
+    return hashJson(packPlan(findKernel(family).families[0]!.plan(problem, config), new Map()));
+  } catch {
+    return null;
+  }
+}

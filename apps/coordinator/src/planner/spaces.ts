@@ -1,0 +1,80 @@
+import type { Family } from '@tunefarm/kernels';
+import {
+  canonicalJson,
+  type DeviceInfo,
+  deviceScope,
+  didYouMean,
+  InputError,
+  type Problem,
+  type SpaceDefinition,
+  type SpaceEdit,
+  type SpaceSummary,
+} from '@tunefarm/plan';
+import { buildSpace, nearestValid, type Space, whyEmpty } from '@tunefarm/space';
+import { type KernelRef, openKernel } from './kernel.ts';
+import { recentCache } from './recent-cache.ts';
+
+/** All that decides a search's spaces. */
+export interface SpaceRequest {
+  kernel: KernelRef;
+  problem: Problem;
+  device: DeviceInfo;
+  edits: SpaceEdit[];
+}
+
+const built = recentCache<string, Space>(32);
+
+function edited(definition: SpaceDefinition, edit: SpaceEdit | undefined): SpaceDefinition {
+  if (!edit) return definition;
+  const names = definition.parameters.map((parameter) => parameter.name);
+  const unknown = Object.keys(edit.values).find((name) => !names.includes(name));
+  if (unknown)
+    throw new InputError(`${edit.family} has no parameter "${unknown}".${didYouMean(unknown, names)}`);
+  return {
+    parameters: definition.parameters.map(({ name, values }) => ({
+      name,
+      values: Object.hasOwn(edit.values, name) ? edit.values[name]! : values,
+    })),
+    constraints: [...definition.constraints, ...edit.constraints],
+  };
+}
+
+export function spaceOf(family: Family, { problem, device, edits }: SpaceRequest): Space {
+  const definition = edited(
+    family.space(problem),
+    edits.find((edit) => edit.family === family.name),
+  );
+  const scope = { ...problem, ...deviceScope(device) };
+  return built.remember(canonicalJson([definition, scope]), () => buildSpace(definition, scope));
+}
+
+/** The spaces of the families that apply, and, when there is nothing to search, why. */
+export function summariseSpaces(request: SpaceRequest): { spaces: SpaceSummary[]; whyNone: string | null } {
+  const { families } = openKernel(request.kernel);
+  const names = families.map((family) => family.name);
+  const stray = request.edits.find((edit) => !names.includes(edit.family));
+  if (stray)
+    throw new InputError(`This sweep has no family "${stray.family}".${didYouMean(stray.family, names)}`);
+
+  const spaces: SpaceSummary[] = [];
+  const reasons: string[] = [];
+  for (const family of families) {
+    const refusal = family.refuses?.(request.problem);
+    if (refusal !== undefined) {
+      reasons.push(`${family.name}: ${refusal}`);
+      continue;
+    }
+    const space = spaceOf(family, request);
+    if (space.size === 0) reasons.push(`${family.name}: ${whyEmpty(space)}`);
+    const start = space.size === 0 ? undefined : nearestValid(space, family.defaultConfig(request.problem));
+    spaces.push({
+      family: family.name,
+      parameters: [...space.parameters],
+      cartesian: space.cartesian,
+      valid: space.size,
+      funnel: space.funnel(),
+      defaultConfig: start ? space.configOf(start) : null,
+    });
+  }
+  return { spaces, whyNone: spaces.some((space) => space.valid > 0) ? null : reasons.join('\n') };
+}

@@ -1,0 +1,4 @@
+// All that the planner thread can be asked to do. Arguments and results must survive structured cloning.
+export { currentPlanHash, makeWorkload, resolveProblems, resolveSpec } from './kernel.ts';
+export { summariseSpaces } from './spaces.ts';
+export { forgetStrategy, propose, startStrategy, strategyCursor } from './strategies.ts';

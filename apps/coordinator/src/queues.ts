@@ -1,0 +1,163 @@
+import { randomUUID } from 'node:crypto';
+import { type BatchRow, openPool } from '@tunefarm/db';
+import { messageOf } from '@tunefarm/plan';
+import {
+  type BackendFactory,
+  createPostgresBackend,
+  createRedisBackend,
+  type IQueueBackend,
+  Queue,
+  type QueueOptions,
+  runMigrations,
+  Worker,
+} from 'bullmq';
+import type { Logger } from 'pino';
+import { StartError, withoutPassword } from './errors.ts';
+
+/** BullMQ, on Postgres or Redis. A job names a batch and nothing more, so a lost queue loses nothing. */
+export interface Queues {
+  add(batch: BatchRow): Promise<void>;
+  /** Locks the next job for a device. */
+  take(queue: string, deviceId: number): Promise<{ batchId: number; jobId: string } | null>;
+  extend(batch: BatchRow): Promise<void>;
+  complete(queue: string, job: { jobId: string; deviceId: number }): Promise<void>;
+  drop(queue: string): Promise<void>;
+  close(): Promise<void>;
+}
+
+export const searchQueue = (searchId: number) => `search-${searchId}`;
+export const deviceQueue = (deviceId: number) => `device-${deviceId}`;
+
+export function queueOf(batch: BatchRow): string {
+  return batch.kind === 'finals' ? deviceQueue(batch.deviceId!) : searchQueue(batch.searchId);
+}
+
+type Factory = BackendFactory<IQueueBackend, QueueOptions['connection']>;
+
+interface Backend {
+  connection: QueueOptions['connection'];
+  create: Factory;
+  close(): Promise<void>;
+}
+
+async function connectPostgres(url: string): Promise<Backend> {
+  // Commits need not wait for the disk: a job that is lost in a crash is queued again from its batch.
+  const pool = openPool(url, '-c search_path=bullmq -c synchronous_commit=off');
+  const client = await pool.connect();
+  await runMigrations(client).finally(() => client.release());
+  return {
+    connection: pool as unknown as Backend['connection'],
+    create: createPostgresBackend as unknown as Factory,
+    close: () => pool.end(),
+  };
+}
+
+async function connectRedis(url: string, log: Logger): Promise<Backend> {
+  const { Redis } = await import('ioredis');
+  const redis = new Redis(url, { maxRetriesPerRequest: null, lazyConnect: true, commandTimeout: 5000 });
+  let cause: unknown;
+  redis.setMaxListeners(0).on('error', (error) => {
+    cause = error;
+    log.debug({ err: error }, 'Redis connection failed');
+  });
+  try {
+    await redis.connect();
+  } catch (error) {
+    redis.disconnect();
+    throw new StartError(
+      `Cannot reach Redis at ${withoutPassword(url)} (REDIS_URL): ${messageOf(cause ?? error)}`,
+    );
+  }
+  return {
+    connection: redis,
+    create: createRedisBackend as unknown as Factory,
+    close: async () => redis.disconnect(),
+  };
+}
+
+export async function openQueues(
+  urls: { databaseUrl: string; redisUrl?: string },
+  { farmId, leaseMs, log }: { farmId: string; leaseMs: number; log: Logger },
+): Promise<Queues> {
+  const backend = await (urls.redisUrl
+    ? connectRedis(urls.redisUrl, log)
+    : connectPostgres(urls.databaseUrl));
+  const { connection } = backend;
+  // Without the third argument no queue opens a blocking connection of its own, so all share ours.
+  const shared: Factory = (name, options) => backend.create(name, options);
+  const open = new Map<string, ReturnType<typeof createHandles>>();
+  const lockToken = (deviceId: number) => `device-${deviceId}`;
+
+  function createHandles(name: string) {
+    const fullName = `tunefarm-${farmId}-${name}`;
+    const queue = new Queue(fullName, { connection }, shared);
+    const worker = new Worker(fullName, null, { connection, autorun: false, lockDuration: leaseMs }, shared);
+    const onError = (error: Error) => log.debug({ err: error, queue: name }, 'queue failed');
+    queue.on('error', onError);
+    worker.on('error', onError);
+    return { queue, worker };
+  }
+
+  function handles(name: string) {
+    if (!open.has(name)) open.set(name, createHandles(name));
+    return open.get(name)!;
+  }
+
+  async function release(name: string) {
+    const pair = open.get(name);
+    open.delete(name);
+    await Promise.all([pair?.worker.close(true), pair?.queue.close()]);
+  }
+
+  /** Postgres is the truth, so only `take` is worth failing a request for. The rest is mended later. */
+  async function attempt(
+    name: string,
+    action: (queue: ReturnType<typeof handles>['queue']) => Promise<unknown>,
+  ) {
+    try {
+      await action(handles(name).queue);
+    } catch (error) {
+      log.warn({ err: error, queue: name }, 'queue update failed');
+    }
+  }
+
+  return {
+    add: (batch) =>
+      attempt(queueOf(batch), (queue) =>
+        // BullMQ ignores an id that it has seen, and a batch may have to be queued again.
+        queue.add(
+          batch.kind,
+          { batchId: batch.id },
+          { jobId: `batch-${batch.id}-${randomUUID()}`, removeOnComplete: true },
+        ),
+      ),
+    async take(name, deviceId) {
+      try {
+        const job = await handles(name).worker.getNextJob(lockToken(deviceId), { block: false });
+        return job ? { batchId: job.data.batchId, jobId: job.id! } : null;
+      } catch (error) {
+        // Handles that were made while the backend was away never recover.
+        void release(name).catch(() => {});
+        throw error;
+      }
+    },
+    extend: (batch) =>
+      attempt(queueOf(batch), async (queue) => {
+        await (await queue.getJob(batch.jobId!))?.extendLock(lockToken(batch.deviceId!), leaseMs);
+      }),
+    complete: (name, { jobId, deviceId }) =>
+      attempt(name, async (queue) => {
+        const job = await queue.getJob(jobId);
+        // Redis refuses to complete a job whose lock has run out.
+        await job?.moveToCompleted(null, lockToken(deviceId), false).catch(() => job.remove());
+      }),
+    async drop(name) {
+      await attempt(name, (queue) => queue.obliterate({ force: true }));
+      await release(name);
+    },
+    async close() {
+      await Promise.allSettled([...open.keys()].map(release));
+      await backend.close();
+    },
+  };
+}

@@ -1,0 +1,26 @@
+import { type FinalistRow, isModelOutdated, latestSourceHash, type SearchRow } from '@tunefarm/db';
+import type { ResolvedSpec } from '@tunefarm/plan';
+import { hashJson } from '@tunefarm/plan/hash';
+import type { Farm } from '../farm.ts';
+
+export type Staleness = 'driver' | 'source';
+
+export function sourceHashOf(spec: ResolvedSpec): string {
+  return hashJson(spec.sources);
+}
+
+/** What has changed since the winner was measured; null while it still holds. */
+export async function stalenessOf(
+  farm: Farm,
+  search: SearchRow,
+  winner: FinalistRow,
+): Promise<Staleness | null> {
+  if (await isModelOutdated(farm.db, search.modelId, winner.deviceId)) return 'driver';
+  const { sourceHash, operation } = search.sweep;
+  if (sourceHash !== null)
+    return (await latestSourceHash(farm.db, operation)) === sourceHash ? null : 'source';
+  const { family, config, planHash } = winner.trial;
+  return (await farm.planner.run('currentPlanHash', family, search.problem, config)) === planHash
+    ? null
+    : 'source';
+}

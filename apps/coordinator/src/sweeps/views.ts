@@ -1,0 +1,173 @@
+import {
+  countOutcomes,
+  countReused,
+  type DeviceRow,
+  type FinalistRow,
+  findSweep,
+  findTrialsByPlan,
+  listDevices,
+  listFinalists,
+  listSearches,
+  type OutcomeCounts,
+  type SearchRow,
+  type SweepRow,
+  type TrialRow,
+} from '@tunefarm/db';
+import type { Config } from '@tunefarm/plan';
+import { isAvailable, mayServe } from '../devices/status.ts';
+import { NotFoundError } from '../errors.ts';
+import type { Farm } from '../farm.ts';
+import { isOpen } from './life-cycle.ts';
+import { stalenessOf } from './stale.ts';
+
+export function gflops(flops: number | null, timeMs: number | null): number | null {
+  return flops && timeMs ? flops / timeMs / 1e6 : null;
+}
+
+/** jsonb sorts keys; people expect the order in which the parameters were declared. */
+export function orderedConfig(
+  search: SearchRow,
+  { family, config }: Pick<TrialRow, 'family' | 'config'>,
+): Config {
+  const parameters = search.spaces.find((space) => space.family === family)?.parameters ?? [];
+  return { ...Object.fromEntries(parameters.map(({ name }) => [name, config[name]!])), ...config };
+}
+
+export function viewTrial(search: SearchRow, trial: TrialRow) {
+  const { id, family, outcome, timeMs, resultOrder, deviceId } = trial;
+  return {
+    id,
+    family,
+    config: orderedConfig(search, trial),
+    outcome: outcome!,
+    timeMs,
+    gflops: gflops(search.flops, timeMs),
+    order: resultOrder!,
+    deviceId,
+    reused: trial.reusedFromId !== null,
+  };
+}
+
+function viewFinalist(search: SearchRow, finalist: FinalistRow) {
+  const { trialId, trial, timeMs, lowMs, highMs, ratio, tied, isDefault, result } = finalist;
+  return {
+    trialId,
+    family: trial.family,
+    config: orderedConfig(search, trial),
+    timeMs,
+    lowMs,
+    highMs,
+    gflops: gflops(search.flops, timeMs),
+    ratio,
+    tied,
+    isDefault,
+    verified: result.verified,
+    clock: result.clock,
+    rounds: result.samples.length,
+  };
+}
+
+async function viewWinner(farm: Farm, search: SearchRow, finalists: FinalistRow[]) {
+  const winner = finalists[0];
+  if (!winner) return null;
+  // Configs that give one and the same plan tie without a race.
+  const level = finalists.filter((finalist) => finalist === winner || finalist.tied);
+  const ties = await findTrialsByPlan(
+    farm.db,
+    search.id,
+    level.map(({ trial }) => trial.planHash!),
+  );
+  return {
+    ...viewFinalist(search, winner),
+    /** Over the default config; null where that failed. */
+    speedUp: finalists.find((finalist) => finalist.isDefault)?.ratio ?? null,
+    ties: ties.filter((trial) => trial.id !== winner.trialId).map((trial) => orderedConfig(search, trial)),
+    stale: await stalenessOf(farm, search, winner),
+  };
+}
+
+/** What an unfinished search is waiting for, when it is not merely its turn. */
+function whyWaiting(farm: Farm, search: SearchRow, devices: DeviceRow[]): string | null {
+  if (!isOpen(search) || search.sweep.state !== 'running') return null;
+  const matching = devices.filter((device) => mayServe(device, search));
+  const available = matching.filter((device) => isAvailable(farm, device));
+  if (available.length > 0)
+    return available.every((device) => device.waitReason) ? available[0]!.waitReason : null;
+  return matching.length === 0
+    ? `Waiting for a ${search.model.name}: the farm has none with driver ${search.model.info.driverVersion} now.`
+    : `Waiting for ${search.model.name}, which is offline or paused.`;
+}
+
+async function viewSearch(farm: Farm, search: SearchRow, counts: OutcomeCounts, devices: DeviceRow[]) {
+  const { id, model, problem, state, message, flops, target, results, bestMs, spaces, sources } = search;
+  const finalists = state === 'done' ? await listFinalists(farm.db, id) : [];
+  return {
+    id,
+    model: {
+      id: model.id,
+      name: model.name,
+      vendor: model.info.vendor,
+      driverVersion: model.info.driverVersion,
+    },
+    problem,
+    state,
+    message,
+    waiting: whyWaiting(farm, search, devices),
+    flops,
+    target,
+    results,
+    counts,
+    reused: await countReused(farm.db, id),
+    bestMs,
+    bestGflops: gflops(flops, bestMs),
+    /** False when the kernel has no reference. */
+    verified: search.verified,
+    startedAt: search.startedAt,
+    deadlineAt: search.deadlineAt,
+    finishedAt: search.finishedAt,
+    spaces,
+    sources,
+    finalists: finalists.map((finalist) => viewFinalist(search, finalist)),
+    winner: await viewWinner(farm, search, finalists),
+  };
+}
+
+export async function viewSweeps(farm: Farm, sweeps: SweepRow[]) {
+  const searches = await listSearches(
+    farm.db,
+    sweeps.map((sweep) => sweep.id),
+  );
+  const counts = await countOutcomes(
+    farm.db,
+    searches.map((search) => search.id),
+  );
+  const devices = searches.some(isOpen) ? await listDevices(farm.db) : [];
+  return Promise.all(
+    sweeps.map(
+      async ({ id, kernel, operation, state, settings, warnings, createdBy, createdAt, finishedAt }) => {
+        const own = searches.filter((search) => search.sweepId === id);
+        return {
+          id,
+          kernel,
+          operation,
+          state,
+          waiting: own.length === 0 && state === 'running' ? 'Waiting for a device to join the farm.' : null,
+          settings,
+          warnings,
+          createdBy,
+          createdAt,
+          finishedAt,
+          searches: await Promise.all(
+            own.map((search) => viewSearch(farm, search, counts.get(search.id)!, devices)),
+          ),
+        };
+      },
+    ),
+  );
+}
+
+export async function viewSweep(farm: Farm, id: number) {
+  const sweep = await findSweep(farm.db, id);
+  if (!sweep) throw new NotFoundError(`There is no sweep ${id}.`);
+  return (await viewSweeps(farm, [sweep]))[0]!;
+}
