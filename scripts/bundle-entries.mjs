@@ -1,7 +1,7 @@
-import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { root } from './workspace.mjs';
 
-export const root = fileURLToPath(new URL('..', import.meta.url));
+export { root };
 
 /** Each runs as a process or thread of its own, so each needs a file of its own. */
 export const entries = {

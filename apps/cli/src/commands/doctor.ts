@@ -1,0 +1,125 @@
+import { connect, openMeter, RefusedError } from '@tunefarm/agent';
+import { findKernel } from '@tunefarm/kernels';
+import { type DeviceInfo, deviceScope, messageOf, type TrialResult } from '@tunefarm/plan';
+import { listDevices } from '@tunefarm/runner';
+import { buildSpace, nearestValid } from '@tunefarm/space';
+import { dataDirectoryPath, readAddress } from '../farm/data-directory.ts';
+import { type FarmOptions, remoteFarm } from '../farm/with-farm.ts';
+import { runner } from '../installation.ts';
+import { formatMs, print, printJson } from '../print/text.ts';
+
+interface Check {
+  subject: string;
+  status: 'ok' | 'failed' | 'skipped';
+  detail: string;
+  advice?: string;
+}
+
+const driverAdvice = [
+  'Install the OpenCL driver of your GPU, or PoCL to use the CPU (Debian and Ubuntu: sudo apt-get install pocl-opencl-icd).',
+  'If the library is somewhere else, name it in TUNEFARM_OPENCL_LIBRARY.',
+].join('\n');
+
+export async function run(options: FarmOptions & { json?: boolean }): Promise<void> {
+  const checks: Check[] = [];
+  function add(check: Check) {
+    checks.push(check);
+    const lines = [`${check.subject}: ${check.detail}`, ...(check.advice ? [check.advice] : [])].join('\n');
+    if (!options.json) print(`${check.status.padEnd(8)}${lines.replaceAll('\n', `\n${' '.repeat(8)}`)}`);
+  }
+
+  const { devices, attempts } = await listDevices(runner);
+  const tried = attempts.map(({ library, error }) => `${library}: ${error ?? 'loaded'}`).join('\n');
+  if (devices.length > 0) add({ subject: 'OpenCL', status: 'ok', detail: tried });
+  else
+    add({
+      subject: 'OpenCL',
+      status: 'failed',
+      detail: `no library has a device\n${tried}`,
+      advice: driverAdvice,
+    });
+  for (const [index, device] of devices.entries()) add(await checkDevice(device, index));
+  add(await checkCoordinator(options));
+
+  const ok = checks.every((check) => check.status !== 'failed');
+  if (options.json) printJson({ ok, libraries: attempts, devices, checks });
+  if (!ok) process.exitCode = 1;
+}
+
+/** Builds, verifies and times a small gemm, as a sweep would. */
+async function runKernel(device: DeviceInfo, deviceIndex: number): Promise<TrialResult> {
+  const { operation, families } = findKernel('gemm/tiled');
+  const [family] = families;
+  const problem = operation.completeProblem({ m: 64, n: 64, k: 64 });
+  const space = buildSpace(family!.space(problem), { ...problem, ...deviceScope(device) });
+  const config = space.configOf(nearestValid(space, family!.defaultConfig(problem))!);
+  const meter = await openMeter({ runner, deviceIndex, lanes: 1 });
+  const results: TrialResult[] = [];
+  const batch = {
+    key: 'doctor',
+    workload: operation.workload(problem),
+    plans: [family!.plan(problem, config)],
+    deadlines: { buildMs: 60_000, runMs: 10_000 },
+    bestMs: null,
+    readFile: () => Promise.reject(new Error('A built-in workload has no files.')),
+  };
+  await meter.measure(batch, (_index, result) => results.push(result)).finally(() => meter.close());
+  return results[0]!;
+}
+
+async function checkDevice(device: DeviceInfo, index: number): Promise<Check> {
+  const subject = `${device.name} (${device.type}, driver ${device.driverVersion})`;
+  const advice =
+    'The driver cannot run a plain kernel. Update or reinstall it, and check that this user may use the GPU (on Linux, the groups render and video).';
+  try {
+    const result = await runKernel(device, index);
+    if (result.outcome !== 'ok')
+      return { subject, status: 'failed', detail: `${result.outcome}: ${result.message}`, advice };
+    return {
+      subject,
+      status: 'ok',
+      detail: [`a 64×64 gemm is correct, and takes ${formatMs(result.timeMs)}`, ...result.notes].join('\n'),
+    };
+  } catch (error) {
+    return { subject, status: 'failed', detail: messageOf(error), advice };
+  }
+}
+
+async function checkCoordinator(options: FarmOptions): Promise<Check> {
+  const subject = 'Coordinator';
+  const directory = dataDirectoryPath(options.data);
+  const address = readAddress(directory);
+  const url = options.url ?? (options.data === undefined ? process.env.TUNEFARM_URL : undefined);
+  const hasToken = Boolean(options.token ?? process.env.TUNEFARM_TOKEN);
+  const farm =
+    url && !hasToken
+      ? connect(url, 'none')
+      : (remoteFarm(options) ?? (address && connect(address.url, address.token)));
+  if (!farm)
+    return {
+      subject,
+      status: 'skipped',
+      detail: `none runs on ${directory}`,
+      advice: '"tunefarm up" starts one; --url checks another.',
+    };
+  try {
+    const { role } = await farm.call((api) =>
+      api.tokens.me.query(undefined, { signal: AbortSignal.timeout(10_000) }),
+    );
+    return { subject, status: 'ok', detail: `${farm.url} accepts the token, with the role ${role}` };
+  } catch (error) {
+    if (error instanceof RefusedError && error.status === 401) {
+      const advice =
+        'On the coordinator’s machine, "tunefarm token create --role agent" makes one. Pass it as --token.';
+      return {
+        subject,
+        status: 'failed',
+        detail: `${farm.url} answers, but ${hasToken ? 'refuses the token' : 'needs a token'}`,
+        advice,
+      };
+    }
+    const advice =
+      'Check the address, and that the farm is up. It listens only to its own machine unless started with "--host 0.0.0.0".';
+    return { subject, status: 'failed', detail: messageOf(error), advice };
+  }
+}

@@ -1,0 +1,86 @@
+import { formatValues, outcomes } from '@tunefarm/plan';
+import type { SweepReport } from '../sweep-report.ts';
+import { formatCount, formatFigure, formatMs, formatSpeed, print } from './text.ts';
+
+type Model = SweepReport['models'][number];
+
+const shownTies = 5;
+const labelWidth = 10;
+
+function row(label: string, text: string): string {
+  return `  ${label.padEnd(labelWidth)}${text.replaceAll('\n', `\n  ${' '.repeat(labelWidth)}`)}`;
+}
+
+function trialRows({ trials, counts, valid }: Model): string[] {
+  const tally = outcomes
+    .filter((outcome) => counts[outcome])
+    .map((outcome) => `${counts[outcome]} ${outcome}`);
+  const reused = trials.filter((trial) => trial.reused).length;
+  const parts = [`${formatCount(trials.length)} of ${formatCount(valid)} valid configs`, tally.join(', ')];
+  const remark = reused > 0 ? ` (${reused} share an earlier result; --fresh measures all)` : '';
+  return [row('Trials', `${parts.filter(Boolean).join(': ')}${remark}`)];
+}
+
+/** One example of each kind of failure. */
+function failureRows({ trials }: Model): string[] {
+  return outcomes.flatMap((outcome) => {
+    const trial = trials.find((each) => each.outcome === outcome);
+    if (!trial?.message) return [];
+    return [
+      row('Failed', `${outcome} at ${formatValues(trial.config, ' ')}\n${trial.message.slice(0, 600)}`),
+    ];
+  });
+}
+
+function winnerRows({ best }: Model): string[] {
+  if (!best) return [];
+  const interval = `95% interval ${formatMs(best.lowMs)} to ${formatMs(best.highMs)}`;
+  const ties = best.ties.slice(0, shownTies).map((config) => formatValues(config, ' '));
+  if (best.ties.length > shownTies) ties.push(`and ${best.ties.length - shownTies} more`);
+  const speedUp =
+    best.speedUp === null
+      ? 'unknown: the default config failed'
+      : `${formatFigure(best.speedUp)}× over the default config`;
+  return [
+    row('Winner', `${best.family} ${formatValues(best.config, ' ')}`),
+    row(
+      'Time',
+      `${formatSpeed(best.timeMs, best.gflops)} (${interval}${best.clock === 'host' ? ', by the host’s clock' : ''})`,
+    ),
+    row('Speed-up', best.isDefault ? 'none: the default config wins' : speedUp),
+    ...(ties.length > 0 ? [row('Tied with', ties.join('\n'))] : []),
+    row(
+      'Check',
+      best.verified
+        ? 'verified against the reference'
+        : 'UNVERIFIED: there is no reference, so its output may be wrong',
+    ),
+    ...(best.stale ? [row('Stale', `the ${best.stale} has changed since it was measured`)] : []),
+  ];
+}
+
+function sourceRows({ sources }: Model): string[] {
+  const lines = sources.map(
+    ({ name, trials, weight }) => `${name}: ${trials} trials, weight ${weight.toFixed(2)}`,
+  );
+  return lines.length > 0 ? [row('Built on', lines.join('\n'))] : [];
+}
+
+export function printSweep(report: SweepReport): void {
+  for (const model of report.models) {
+    const heading = [report.kernel, formatValues(model.problem), 'on', model.name].filter(Boolean).join(' ');
+    const ending =
+      model.message === null ? [] : [row(model.state === 'failed' ? 'No winner' : 'Status', model.message)];
+    print(
+      [
+        heading,
+        ...trialRows(model),
+        ...sourceRows(model),
+        ...failureRows(model),
+        ...ending,
+        ...winnerRows(model),
+        '',
+      ].join('\n'),
+    );
+  }
+}

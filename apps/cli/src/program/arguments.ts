@@ -1,0 +1,57 @@
+// Loaded for --help too, so it imports nothing of ours.
+import { type Command, InvalidArgumentError, Option } from 'commander';
+
+export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER) {
+  return (text: string): number => {
+    const value = /^\d+$/.test(text.trim()) ? Number(text) : Number.NaN;
+    if (value >= least && value <= most) return value;
+    const range = most === Number.MAX_SAFE_INTEGER ? `${least} or more` : `from ${least} to ${most}`;
+    throw new InvalidArgumentError(`It must be a whole number, ${range}.`);
+  };
+}
+
+export const id = wholeNumber(1, 2 ** 31 - 1);
+
+const unitMs: Record<string, number> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3600_000 };
+
+/** `500ms`, `90s`, `5m` or `1h30m`, in milliseconds. A bare number is seconds. */
+export function duration(text: string): number {
+  const compact = text.replace(/\s+/g, '').replace(/^[\d.]+$/, '$&s');
+  const parts = [...compact.matchAll(/(\d+(?:\.\d+)?|\.\d+)(ms|min|s|m|h)/gy)];
+  const ms = parts.reduce((sum, [, amount, unit]) => sum + Number(amount) * unitMs[unit!]!, 0);
+  if (ms > 0 && parts.map(([whole]) => whole).join('') === compact) return ms;
+  throw new InvalidArgumentError('It must be a time above zero, such as 500ms, 90s, 5m or 1h30m.');
+}
+
+/** `K=V,K=V`; the flag may be repeated. */
+export function pairs(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const entries = text.split(',').map((part) => {
+    const [, key, value] = /^\s*([^=]*[^=\s])\s*=\s*(\S.*?)\s*$/.exec(part) ?? [];
+    if (key === undefined) throw new InvalidArgumentError(`Expected KEY=VALUE, but found "${part}".`);
+    return [key, value!] as const;
+  });
+  const all = [...Object.entries(earlier), ...entries];
+  const repeated = all.find(([key], index) => all.findIndex(([other]) => other === key) !== index);
+  if (repeated) throw new InvalidArgumentError(`It gives "${repeated[0]}" twice.`);
+  return Object.fromEntries(all);
+}
+
+export function repeatable(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
+export const dataOption = () =>
+  new Option('--data <dir>', 'the data directory (default: TUNEFARM_DATA, else ~/.local/share/tunefarm)');
+
+export const jsonOption = () => new Option('--json', 'print JSON on stdout');
+
+export function withFarmOptions(command: Command): Command {
+  return command
+    .addOption(dataOption().conflicts('url'))
+    .option('--url <url>', 'a running farm (default: TUNEFARM_URL)')
+    .option('--token <token>', 'the token for it (default: TUNEFARM_TOKEN)');
+}
+
+export function examples(...lines: string[]): string {
+  return `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+}

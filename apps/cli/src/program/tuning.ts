@@ -1,0 +1,100 @@
+import type { Command } from 'commander';
+import {
+  duration,
+  examples,
+  jsonOption,
+  pairs,
+  repeatable,
+  wholeNumber,
+  withFarmOptions,
+} from './arguments.ts';
+
+const kernelHelp = 'an operation, a family or a spec file';
+const strategyHelp = 'auto, surrogate, tabu, greedy, random or exhaustive';
+
+export function addTuningCommands(program: Command): void {
+  program.commandsGroup('Tuning:');
+
+  const tune = program
+    .command('tune')
+    .description('find the fastest correct config on each device model')
+    .argument('<kernel>', kernelHelp)
+    .option('--problem <problem>', 'PRESET, K=V,.. or both; repeat it for several sizes', repeatable)
+    .option('--strategy <name>', strategyHelp, 'auto')
+    .option(
+      '--budget <trials>',
+      'trials for each problem and device model (default: 100)',
+      wholeNumber(1, 10_000_000),
+    )
+    .option('--time <duration>', 'time for each problem and device model', duration)
+    .option('--patience <trials>', 'stop after this many trials without progress', wholeNumber(1))
+    .option('--seed <n>', 'for the strategy', wholeNumber(0, 2 ** 32 - 1), 1)
+    .option('--devices <selector>', 'K=V,.. over api, vendor, model and labels', pairs)
+    .option(
+      '--timeout <duration>',
+      'for one run of a variant (default: 10s, more for large problems)',
+      duration,
+    )
+    .option('--fresh', 'measure again what this device model has run before')
+    .option('--no-transfer', 'ignore results from other device models, sizes and sweeps')
+    .option('--detach', 'queue the sweep on a running farm, and do not wait for it')
+    .addOption(jsonOption());
+  withFarmOptions(tune)
+    .addHelpText(
+      'after',
+      examples(
+        'tunefarm tune gemm --problem m=1024,n=1024,k=1024 --budget 100',
+        'tunefarm tune conv2d --problem alexnet-l3,batch=16 --time 5m',
+        'tunefarm tune saxpy.yaml --devices vendor=qualcomm --url http://lab:7411',
+      ),
+    )
+    .action(async (kernel, options) => (await import('../commands/tune.ts')).run(kernel, options));
+
+  program
+    .command('init')
+    .description('write a starting spec for a kernel of your own')
+    .argument('<source>', 'an OpenCL C file')
+    .option('--kernel <name>', 'which kernel, when the file has several')
+    .option('--out <file>', 'where to write it, or - for stdout (default: beside the source, as .yaml)')
+    .option('--force', 'replace the file if it exists')
+    .addHelpText('after', examples('tunefarm init blur.cl'))
+    .action(async (source, options) => (await import('../commands/init.ts')).run(source, options));
+
+  program
+    .command('space')
+    .description('count the valid configs, and show what each constraint prunes')
+    .argument('<kernel>', kernelHelp)
+    .option('--problem <problem>', 'PRESET, K=V,.. or both')
+    .option(
+      '--device <file>',
+      'JSON with limits, as "devices --local --json" prints (default: a typical GPU)',
+    )
+    .addOption(jsonOption())
+    .addHelpText('after', examples('tunefarm space conv2d/beast --problem alexnet-l2'))
+    .action(async (kernel, options) => (await import('../commands/space.ts')).run(kernel, options));
+
+  program
+    .command('kernels')
+    .description('list the built-in families and their presets')
+    .addOption(jsonOption())
+    .addHelpText('after', examples('tunefarm kernels --json'))
+    .action(async (options) => (await import('../commands/kernels.ts')).run(options));
+
+  program
+    .command('replay')
+    .description('score a strategy against a recorded sweep')
+    .argument('<file>', 'CSV, a Kernel Tuner cache or T4, gzipped or not')
+    .option('--strategy <name>', strategyHelp, 'auto')
+    .option('--budget <trials>', 'trials in each run', wholeNumber(1), 100)
+    .option('--seeds <count>', 'runs, each with its own seed', wholeNumber(1, 10_000), 10)
+    .option(
+      '--prior <file>',
+      'a recording from another device to learn from; may be repeated',
+      repeatable,
+      [],
+    )
+    .option('--in-flight <trials>', 'trials that run at the same time', wholeNumber(1), 1)
+    .addOption(jsonOption())
+    .addHelpText('after', examples('tunefarm replay A100.csv.gz --budget 20 --seeds 10 --prior A4000.csv.gz'))
+    .action(async (file, options) => (await import('../commands/replay.ts')).run(file, options));
+}

@@ -1,0 +1,115 @@
+// Finds what tunefarm needs from the operating system, and installs what is missing where it may.
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { createInterface } from 'node:readline/promises';
+import { cli } from './workspace.mjs';
+
+export function findProgram(...names) {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  return names
+    .flatMap((name) => folders.map((folder) => join(folder, name)))
+    .find((path) => existsSync(path));
+}
+
+function localDevices() {
+  const { stdout, status } = spawnSync(process.execPath, [cli, 'devices', '--local', '--json'], {
+    encoding: 'utf8',
+  });
+  return status === 0 ? JSON.parse(stdout) : [];
+}
+
+function hasLibrary(name) {
+  const ldconfig = findProgram('ldconfig') ?? '/sbin/ldconfig';
+  return spawnSync(ldconfig, ['-p'], { encoding: 'utf8' }).stdout?.includes(name) ?? false;
+}
+
+const poclPackages = {
+  'apt-get': 'pocl-opencl-icd ocl-icd-libopencl1',
+  dnf: 'pocl ocl-icd',
+  pacman: 'pocl ocl-icd',
+  zypper: 'pocl',
+};
+
+export const needs = {
+  anyDriver: {
+    name: 'an OpenCL driver (PoCL)',
+    isMet: () => localDevices().length > 0,
+    packages: poclPackages,
+  },
+  pocl: {
+    name: 'PoCL',
+    isMet: () => localDevices().some((device) => /pocl/i.test(device.version)),
+    packages: poclPackages,
+  },
+  oclgrind: { name: 'Oclgrind', isMet: () => findProgram('oclgrind'), packages: { 'apt-get': 'oclgrind' } },
+  redis: {
+    name: 'Redis',
+    isMet: () => findProgram('redis-server'),
+    packages: { 'apt-get': 'redis-server', dnf: 'redis', zypper: 'redis' },
+  },
+  chromium: {
+    name: 'Chromium',
+    isMet: () => findProgram('chromium', 'chromium-browser', 'google-chrome'),
+    packages: {
+      'apt-get': 'chromium fonts-liberation',
+      dnf: 'chromium',
+      pacman: 'chromium',
+      zypper: 'chromium',
+    },
+  },
+  compiler: {
+    name: 'a C compiler',
+    isMet: () => findProgram('cc') && existsSync('/usr/include/stdio.h'),
+    packages: { 'apt-get': 'gcc libc6-dev', dnf: 'gcc', pacman: 'gcc', zypper: 'gcc' },
+  },
+  clblast: {
+    name: 'CLBlast',
+    isMet: () => hasLibrary('libclblast.so'),
+    packages: { 'apt-get': 'libclblast1', dnf: 'clblast', pacman: 'clblast' },
+  },
+};
+
+const installSteps = {
+  'apt-get': (packages) => ['apt-get update', `apt-get install -y --no-install-recommends ${packages}`],
+  dnf: (packages) => [`dnf install -y ${packages}`],
+  pacman: (packages) => [`pacman -S --needed --noconfirm ${packages}`],
+  zypper: (packages) => [`zypper install -y ${packages}`],
+};
+
+async function confirm(question) {
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  terminal.on('SIGINT', () => process.exit(130));
+  const answer = await terminal.question(`${question} [Y/n] `).catch(() => 'no');
+  terminal.close();
+  return /^\s*(y|yes|)\s*$/i.test(answer);
+}
+
+/** Whether all are met afterwards. Where they are not, the user has been told what to run. */
+export async function provide(wanted) {
+  const missing = wanted.filter((need) => !need.isMet());
+  if (missing.length === 0) return true;
+  const names = missing.map((need) => need.name).join(', ');
+  const manager = Object.keys(installSteps).find((name) => findProgram(name));
+  if (!manager || missing.some((need) => !need.packages[manager])) {
+    console.error(`This machine lacks ${names}. Install that with the system's package manager.`);
+    return false;
+  }
+  const isRoot = process.getuid?.() === 0;
+  const steps = installSteps[manager](missing.map((need) => need.packages[manager]).join(' '));
+  const command = steps.map((step) => (isRoot ? step : `sudo ${step}`)).join(' && ');
+  const onTerminal = process.stdin.isTTY && process.stderr.isTTY;
+
+  let goAhead = isRoot;
+  if (onTerminal && (isRoot || findProgram('sudo')))
+    goAhead = await confirm(`This machine lacks ${names}. Run "${command}"?`);
+  else if (isRoot) console.error(`This machine lacks ${names}. Running as root, so installing: ${command}`);
+  if (goAhead) {
+    const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
+    // One unreachable source fails the update, though the package may well be there.
+    spawnSync(command.replace(' && ', '; '), { shell: true, env, stdio: [onTerminal ? 0 : 'ignore', 2, 2] });
+    if (missing.every((need) => need.isMet())) return true;
+  }
+  console.error(`This machine lacks ${names}. To install, run:\n\n  ${command}\n`);
+  return false;
+}

@@ -1,0 +1,8 @@
+// `npm test`: sets up what the tests need, and runs them. Its arguments go to vitest.
+import { needs, provide } from './system-packages.mjs';
+import { installAndBuild, runPackage } from './workspace.mjs';
+
+installAndBuild();
+if (!(await provide([needs.pocl, needs.oclgrind, needs.redis, needs.chromium, needs.compiler])))
+  process.exit(1);
+runPackage('vitest/vitest.mjs', ['run', ...process.argv.slice(2)]);

@@ -1,0 +1,76 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+export function scratchDirectory(): { path: string; remove(): void } {
+  const path = mkdtempSync(join(tmpdir(), 'tunefarm-test-'));
+  return { path, remove: () => rmSync(path, { recursive: true, force: true }) };
+}
+
+export async function freePort(): Promise<number> {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
+
+/** Polls until `look` gives something truthy. */
+export async function until<T>(
+  look: () => T | Promise<T>,
+  timeoutMs = 100_000,
+): Promise<NonNullable<Exclude<T, false>>> {
+  for (const end = Date.now() + timeoutMs; Date.now() < end; await sleep(50)) {
+    const found = await look();
+    if (found) return found as NonNullable<Exclude<T, false>>;
+  }
+  throw new Error(`Still waiting after ${timeoutMs} ms for ${look}`);
+}
+
+export function startProcess(
+  command: string,
+  args: string[],
+  options: { env?: NodeJS.ProcessEnv; cwd?: string } = {},
+) {
+  const child = spawn(command, args, { ...options, stdio: ['ignore', 'pipe', 'pipe'] });
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr'] as const) {
+    child[name].setEncoding('utf8').on('data', (text) => {
+      output[name] += text;
+    });
+  }
+  let hasEnded = false;
+  const ended = once(child, 'close').then(([status]) => {
+    hasEnded = true;
+    return { status: status as number | null, ...output };
+  });
+  return {
+    pid: child.pid!,
+    output,
+    ended,
+    hasEnded: () => hasEnded,
+    /** Fails at once if the process ends first. */
+    printed: (pattern: RegExp) =>
+      until(() => {
+        const match = pattern.exec(output.stdout + output.stderr);
+        if (!match && hasEnded)
+          throw new Error(`It ended without printing ${pattern}:\n${output.stdout}${output.stderr}`);
+        return match;
+      }),
+    stop(signal: NodeJS.Signals = 'SIGTERM') {
+      child.kill(signal);
+      return ended;
+    },
+  };
+}
+
+export async function startRedis(): Promise<{ url: string; stop(): Promise<unknown> }> {
+  const port = await freePort();
+  const redis = startProcess('redis-server', ['--port', String(port), '--bind', '127.0.0.1', '--save', '']);
+  await redis.printed(/Ready to accept/);
+  return { url: `redis://127.0.0.1:${port}`, stop: () => redis.stop() };
+}
