@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { build } from 'esbuild';
 import { root } from './workspace.mjs';
 
@@ -10,9 +11,9 @@ export const entries = {
   planner: 'apps/coordinator/src/planner/main.ts',
 };
 
-/** Bundles the named entries into `outdir`, as NAME.mjs. */
+/** Bundles the named entries into `outdir`, as NAME.mjs. Returns the files that it wrote. */
 export async function bundleEntries(names, outdir) {
-  await build({
+  const { metafile } = await build({
     absWorkingDir: root,
     entryPoints: Object.fromEntries(names.map((name) => [name, entries[name]])),
     outdir,
@@ -30,5 +31,7 @@ export async function bundleEntries(names, outdir) {
       js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
     },
     logLevel: 'warning',
+    metafile: true,
   });
+  return Object.keys(metafile.outputs).map((path) => resolve(root, path));
 }
