@@ -72,12 +72,11 @@ export async function markSweepLeased(db: Queries, id: number): Promise<void> {
   await db.sweep.updateMany({ where: { id }, data: { lastLeasedAt: new Date() } });
 }
 
-/** Of the newest sweep of a spec with this name. */
+/** Of the spec with this name that was uploaded last. */
 export async function latestSourceHash(db: Queries, operation: string): Promise<string | null> {
-  const sweep = await db.sweep.findFirst({
-    where: { operation, sourceHash: { not: null } },
-    orderBy: { id: 'desc' },
-    select: { sourceHash: true },
-  });
+  const [sweep] = await db.$queryRaw<{ sourceHash: string }[]>`
+    SELECT "sourceHash" FROM "Sweep"
+    WHERE operation = ${operation} AND "sourceHash" IS NOT NULL AND settings ->> 'basedOn' IS NULL
+    ORDER BY id DESC LIMIT 1`;
   return sweep?.sourceHash ?? null;
 }

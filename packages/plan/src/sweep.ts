@@ -48,6 +48,10 @@ export interface SweepSettings {
   budget: Budget;
   selector: Selector;
   edits: SpaceEdit[];
+  /** When given, these are tried, where they are valid, and no strategy is asked. */
+  configs: { family?: string; config: Config }[] | null;
+  /** The sweep whose kernel this one took over, as it was then. */
+  basedOn: number | null;
   /** For one run of a variant. When null, it grows with the problem's FLOP count. */
   timeoutMs: number | null;
   /** Measure every plan, even one that this device model has run before. */

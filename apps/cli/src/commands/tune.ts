@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { UnreachableError } from '@tunefarm/agent';
 import { readSpec } from '@tunefarm/formats';
 import { checkSpec, findKernel, parseProblem, specOperation } from '@tunefarm/kernels';
-import { InputError, type Selector } from '@tunefarm/plan';
+import { type Config, InputError, type Selector } from '@tunefarm/plan';
 import { hashBytes } from '@tunefarm/plan/hash';
 import { findStrategy } from '@tunefarm/search';
 import { noDriverAdvice } from '../farm/local-devices.ts';
@@ -16,6 +16,7 @@ import { readSweep, reportSweep, type SweepView, sweepPath } from '../sweep-repo
 
 interface Options extends FarmOptions {
   problem?: string[];
+  config?: Config[];
   strategy: string;
   budget?: number;
   time?: number;
@@ -42,6 +43,7 @@ export async function run(kernel: string, options: Options): Promise<void> {
     const request = {
       kernel: spec ? await upload(farm, spec) : kernel,
       problems: options.problem,
+      configs: options.config?.map((config) => ({ config })),
       strategy: options.strategy,
       seed: options.seed,
       budget: { trials: options.budget, timeMs: options.time, patience: options.patience },

@@ -39,7 +39,7 @@ function winnerRows({ best }: Model): string[] {
   if (best.ties.length > shownTies) ties.push(`and ${best.ties.length - shownTies} more`);
   const speedUp =
     best.speedUp === null
-      ? 'unknown: the default config failed'
+      ? 'unknown: the default config has no time'
       : `${formatFigure(best.speedUp)}× over the default config`;
   return [
     row('Winner', `${best.family} ${formatValues(best.config, ' ')}`),

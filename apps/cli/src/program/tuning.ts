@@ -20,6 +20,11 @@ export function addTuningCommands(program: Command): void {
     .description('find the fastest correct config on each device model')
     .argument('<kernel>', kernelHelp)
     .option('--problem <problem>', 'PRESET, K=V,.. or both; repeat it for several sizes', repeatable)
+    .option(
+      '--config <K=V,..>',
+      'measure this config and search no further; may be repeated',
+      (text, earlier: object[] = []) => [...earlier, pairs(text)],
+    )
     .option('--strategy <name>', strategyHelp, 'auto')
     .option(
       '--budget <trials>',

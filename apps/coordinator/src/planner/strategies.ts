@@ -4,10 +4,12 @@ import {
   type PackedPlan,
   type Problem,
   type SpaceSummary,
+  type SweepSettings,
   type TransferSource,
 } from '@tunefarm/plan';
 import { packPlan } from '@tunefarm/plan/hash';
 import { type Candidate, createSearch, type Prior, type Search } from '@tunefarm/search';
+import { listSearch, validChosen } from './chosen.ts';
 import { openKernel } from './kernel.ts';
 import { recentCache } from './recent-cache.ts';
 import { type SpaceRequest, spaceOf } from './spaces.ts';
@@ -23,6 +25,7 @@ export interface StrategyStart extends SpaceRequest {
   seed: number;
   budget: number | undefined;
   spaces: SpaceSummary[];
+  configs: SweepSettings['configs'];
   priors: Map<string, Prior[]>;
 }
 
@@ -60,7 +63,9 @@ export function startStrategy(searchId: number, start: StrategyStart): void {
     ];
   });
   const { strategy, seed, budget, problem, priors } = start;
-  const search = createSearch({ strategy, seed, budget, families: familySpaces });
+  const search = start.configs
+    ? listSearch(validChosen(start, start.configs))
+    : createSearch({ strategy, seed, budget, families: familySpaces });
   running.set(searchId, { search, families, problem, priors, cursor: { asks: 0, results: 0 } });
 }
 

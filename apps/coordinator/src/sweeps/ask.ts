@@ -35,11 +35,11 @@ async function batchSize(farm: Farm, search: SearchRow): Promise<number> {
   const devices = (await listDevices(farm.db, search.modelId)).filter(
     (device) => isAvailable(farm, device) && mayServe(device, search),
   );
-  const { strategy, budget } = search.sweep.settings;
+  const { strategy, budget, configs } = search.sweep.settings;
   const valid = search.spaces.reduce((sum, space) => sum + space.valid, 0);
   const triesAll =
     budget.trials !== undefined && budget.trials >= valid && !budget.timeMs && !budget.patience;
-  const blind = strategy === 'exhaustive' || strategy === 'random' || triesAll;
+  const blind = strategy === 'exhaustive' || strategy === 'random' || triesAll || configs !== null;
   // Half a share each, so that devices that are slower or come later end at about the same time.
   const share = devices.length > 1 ? Math.ceil(left / (2 * devices.length)) : left;
   return Math.min(share, blind ? blindBatch : learningBatch);
@@ -68,7 +68,7 @@ async function readHistory(db: Queries, search: SearchRow, seen: Cursor): Promis
 async function propose(farm: Farm, search: SearchRow) {
   let seen = await farm.planner.run('strategyCursor', search.id);
   if (!seen) {
-    const { strategy, seed, budget, edits } = search.sweep.settings;
+    const { strategy, seed, budget, edits, configs } = search.sweep.settings;
     await farm.planner.run('startStrategy', search.id, {
       kernel: await kernelOf(farm, search.sweep),
       problem: search.problem,
@@ -79,6 +79,7 @@ async function propose(farm: Farm, search: SearchRow) {
       strategy,
       seed,
       edits,
+      configs,
     });
     seen = { asks: 0, results: 0 };
   }

@@ -5,36 +5,23 @@ import {
   listDevices,
   listSweepsWithoutSearches,
   type ModelRow,
-  type NewSearch,
   storeFiles,
 } from '@tunefarm/db';
-import {
-  type Budget,
-  formatValues,
-  genericDevice,
-  InputError,
-  type Selector,
-  type SweepSettings,
-} from '@tunefarm/plan';
+import { type Budget, formatValues, genericDevice, InputError, type Selector } from '@tunefarm/plan';
 import { findStrategy } from '@tunefarm/search';
 import { matchesSelector } from '../devices/selector.ts';
 import { isAvailable } from '../devices/status.ts';
 import type { Farm } from '../farm.ts';
-import type { KernelRef } from '../planner/kernel.ts';
 import { failSweep, settleSweep } from './life-cycle.ts';
+import { prepareSearches } from './prepare.ts';
 import { kernelOf, readRequestedKernel, type SweepRequest } from './request.ts';
 import { sourceHashOf } from './stale.ts';
 
 const defaultTrials = 100;
 
-function completeBudget(budget: Budget, strategy: string): Budget {
+function completeBudget({ budget, strategy, configs }: SweepRequest): Budget {
   const limited = Object.values(budget).some((limit) => limit !== undefined);
-  return limited || strategy === 'exhaustive' ? budget : { trials: defaultTrials };
-}
-
-/** 10 s, and as long again as the problem takes at 2 GFLOPS, so that a large one does not time out. */
-function defaultRunMs(flops: number | null): number {
-  return Math.round(10_000 + (flops ?? 0) / 2e6);
+  return limited || strategy === 'exhaustive' || configs ? budget : { trials: defaultTrials };
 }
 
 const modelsOf = (devices: DeviceRow[]) => [
@@ -71,52 +58,15 @@ export async function chooseModels(
   };
 }
 
-/** Builds the spaces and workloads, and refuses a problem for which no device model has a valid config. */
-async function prepareSearches(
-  farm: Farm,
-  kernel: KernelRef,
-  { problems, edits, budget, timeoutMs }: SweepSettings,
-  models: ModelRow[],
-): Promise<NewSearch[]> {
-  const searches: NewSearch[] = [];
-  for (const problem of problems) {
-    const summaries = await Promise.all(
-      models.map((model) =>
-        farm.planner.run('summariseSpaces', { kernel, problem, edits, device: model.info }),
-      ),
-    );
-    if (summaries.every((summary) => summary.whyNone !== null)) {
-      throw new InputError(
-        `Nothing to tune for ${formatValues(problem)} on ${models[0]!.name}.\n${summaries[0]!.whyNone}`,
-      );
-    }
-    const { workload, sources, flops } = await farm.planner.run('makeWorkload', kernel, problem);
-    await storeFiles(farm.db, sources);
-    for (const [index, { spaces, whyNone }] of summaries.entries()) {
-      const valid = spaces.reduce((sum, space) => sum + space.valid, 0);
-      searches.push({
-        modelId: models[index]!.id,
-        problem,
-        flops,
-        workload: whyNone === null ? workload : null,
-        spaces,
-        state: whyNone === null ? 'searching' : 'failed',
-        message: whyNone,
-        target: Math.min(valid, budget.trials ?? valid),
-        runMs: timeoutMs ?? defaultRunMs(flops),
-      });
-    }
-  }
-  return searches;
-}
-
 /** Checks all that can be checked first: a sweep that is refused queues nothing. */
 export async function createSweep(farm: Farm, request: SweepRequest, createdBy: string): Promise<number> {
   const { kernel: requested, ...asked } = request;
   findStrategy(asked.strategy);
-  const { kernel, files, warnings } = await readRequestedKernel(farm, requested);
-  const { operation, problems } = await farm.planner.run('resolveProblems', kernel, asked.problems);
-  const settings = { ...asked, problems, budget: completeBudget(asked.budget, asked.strategy) };
+  const { kernel, files, warnings, base } = await readRequestedKernel(farm, requested);
+  const given = base && asked.problems.length === 0 ? base.settings.problems : asked.problems;
+  const { operation, problems } = await farm.planner.run('resolveProblems', kernel, given);
+  const edits = base && asked.edits.length === 0 ? base.settings.edits : asked.edits;
+  const settings = { ...asked, problems, edits, budget: completeBudget(request), basedOn: base?.id ?? null };
   const chosen = await chooseModels(farm, settings.selector);
   const searches =
     chosen.models.length > 0 ? await prepareSearches(farm, kernel, settings, chosen.models) : [];
@@ -125,7 +75,7 @@ export async function createSweep(farm: Farm, request: SweepRequest, createdBy: 
     await farm.planner.run('summariseSpaces', {
       kernel,
       problem: problems[0]!,
-      edits: asked.edits,
+      edits,
       device: genericDevice,
     });
   }

@@ -6,7 +6,7 @@ import {
   type SearchRow,
 } from '@tunefarm/db';
 import { formatValues, type Problem } from '@tunefarm/plan';
-import type { Prior } from '@tunefarm/search';
+import { findStrategy, type Prior } from '@tunefarm/search';
 
 const maxSources = 8;
 const maxObservations = 20_000;
@@ -33,7 +33,8 @@ function distance(search: SearchRow, related: RelatedSearches): number {
 /** What the farm knows about each of the search's families from other device models, sizes and drivers. */
 export async function loadPriors(db: Queries, search: SearchRow): Promise<Map<string, Prior[]>> {
   const priors = new Map<string, Prior[]>();
-  if (!search.sweep.settings.transfer) return priors;
+  const { transfer, configs, strategy } = search.sweep.settings;
+  if (!transfer || configs || !findStrategy(strategy).usesPriors) return priors;
   const related = (await listRelatedSearches(db, search)).sort(
     (a, b) => distance(search, a) - distance(search, b),
   );

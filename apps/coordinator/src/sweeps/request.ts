@@ -1,6 +1,7 @@
-import { readFile, readSweepSpec, type SweepRow } from '@tunefarm/db';
+import { findSweep, readFile, readSweepSpec, type SweepRow } from '@tunefarm/db';
 import {
   budgetSchema,
+  configSchema,
   hashSchema,
   InputError,
   problemSchema,
@@ -8,14 +9,17 @@ import {
   spaceEditSchema,
 } from '@tunefarm/plan';
 import { z } from 'zod';
+import { idSchema } from '../api/trpc.ts';
+import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';
 import type { KernelRef } from '../planner/kernel.ts';
 
 export const sweepRequestSchema = z.strictObject({
-  /** A built-in operation or family, or a spec among uploaded files, which are given by path and hash. */
+  /** A built-in operation or family; a spec among uploaded files, by path and hash; or another sweep's. */
   kernel: z.union([
     z.string().min(1),
     z.strictObject({ entry: z.string(), files: z.record(z.string(), hashSchema) }),
+    z.strictObject({ sweep: idSchema }),
   ]),
   /** `PRESET`, `K=V,..` or values. With none, the kernel's default. */
   problems: z
@@ -32,6 +36,12 @@ export const sweepRequestSchema = z.strictObject({
   budget: budgetSchema.default({}),
   selector: selectorSchema.default({}),
   edits: z.array(spaceEditSchema).default([]),
+  configs: z
+    .array(z.strictObject({ family: z.string().optional(), config: configSchema }))
+    .min(1)
+    .max(1000)
+    .nullable()
+    .default(null),
   timeoutMs: z
     .number()
     .positive()
@@ -48,6 +58,8 @@ export interface RequestedKernel {
   /** The data that a spec's .npy files became. */
   files: Map<string, Uint8Array>;
   warnings: string[];
+  /** The sweep that it comes from, whose problems and edits hold unless others are given. */
+  base?: SweepRow;
 }
 
 export async function readRequestedKernel(
@@ -56,6 +68,11 @@ export async function readRequestedKernel(
 ): Promise<RequestedKernel> {
   if (typeof requested === 'string')
     return { kernel: { name: requested, spec: null }, files: new Map(), warnings: [] };
+  if ('sweep' in requested) {
+    const base = await findSweep(farm.db, requested.sweep);
+    if (!base) throw new NotFoundError(`There is no sweep ${requested.sweep}.`);
+    return { kernel: await kernelOf(farm, base), files: new Map(), warnings: [], base };
+  }
   const uploads = new Map<string, Uint8Array>();
   for (const [path, hash] of Object.entries(requested.files)) {
     const bytes = await readFile(farm.db, hash);

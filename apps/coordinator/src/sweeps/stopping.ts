@@ -20,8 +20,9 @@ const referenceAtFault =
 
 /** Why a search should ask for nothing more; null when it should go on. */
 export async function whyStop(db: Queries, search: SearchRow): Promise<string | null> {
-  const { budget } = search.sweep.settings;
+  const { budget, configs } = search.sweep.settings;
   if (search.results >= search.target) {
+    if (configs) return 'The chosen configs were tried.';
     return search.target === budget.trials
       ? 'The budget of trials is used up.'
       : 'Every valid config was tried.';

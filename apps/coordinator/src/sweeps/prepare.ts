@@ -1,0 +1,55 @@
+import { type ModelRow, type NewSearch, storeFiles } from '@tunefarm/db';
+import { formatValues, InputError, type SweepSettings } from '@tunefarm/plan';
+import type { Farm } from '../farm.ts';
+import type { KernelRef } from '../planner/kernel.ts';
+import type { SpaceRequest } from '../planner/spaces.ts';
+
+/** 10 s, and as long again as the problem takes at 2 GFLOPS, so that a large one does not time out. */
+function defaultRunMs(flops: number | null): number {
+  return Math.round(10_000 + (flops ?? 0) / 2e6);
+}
+
+/** The spaces, how many configs there are to try, and why when there are none. */
+async function survey(farm: Farm, request: SpaceRequest, configs: SweepSettings['configs']) {
+  const { spaces, whyNone } = await farm.planner.run('summariseSpaces', request);
+  if (!configs || whyNone !== null)
+    return { spaces, whyNone, count: spaces.reduce((sum, space) => sum + space.valid, 0) };
+  const count = (await farm.planner.run('validChosen', request, configs)).length;
+  const invalid = `${formatValues(configs[0]!.config)} breaks a constraint, or has a value that the space does not list.`;
+  return { spaces, whyNone: count === 0 ? invalid : null, count };
+}
+
+/** Builds the spaces and workloads, and refuses a problem for which no device model has a valid config. */
+export async function prepareSearches(
+  farm: Farm,
+  kernel: KernelRef,
+  { problems, edits, configs, budget, timeoutMs }: SweepSettings,
+  models: ModelRow[],
+): Promise<NewSearch[]> {
+  const searches: NewSearch[] = [];
+  for (const problem of problems) {
+    const surveys = await Promise.all(
+      models.map(({ info }) => survey(farm, { kernel, problem, edits, device: info }, configs)),
+    );
+    if (surveys.every(({ count }) => count === 0)) {
+      const subject = [kernel.name, formatValues(problem), 'on', models[0]!.name].filter(Boolean).join(' ');
+      throw new InputError(`There is nothing to try for ${subject}.\n${surveys[0]!.whyNone}`);
+    }
+    const { workload, sources, flops } = await farm.planner.run('makeWorkload', kernel, problem);
+    await storeFiles(farm.db, sources);
+    for (const [index, { spaces, whyNone, count }] of surveys.entries()) {
+      searches.push({
+        modelId: models[index]!.id,
+        problem,
+        flops,
+        workload: count > 0 ? workload : null,
+        spaces,
+        state: count > 0 ? 'searching' : 'failed',
+        message: whyNone,
+        target: Math.min(count, budget.trials ?? count),
+        runMs: timeoutMs ?? defaultRunMs(flops),
+      });
+    }
+  }
+  return searches;
+}
