@@ -169,6 +169,19 @@ CREATE TABLE "Finalist" (
     CONSTRAINT "Finalist_pkey" PRIMARY KEY ("trialId")
 );
 
+-- CreateTable
+CREATE TABLE "Bundle" (
+    "name" TEXT NOT NULL,
+    "version" INTEGER NOT NULL,
+    "fileHash" TEXT NOT NULL,
+    "sweepIds" INTEGER[],
+    "summary" JSON NOT NULL,
+    "createdBy" TEXT NOT NULL,
+    "createdAt" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "Bundle_pkey" PRIMARY KEY ("name","version")
+);
+
 -- CreateIndex
 CREATE UNIQUE INDEX "Token_hash_key" ON "Token"("hash");
 
