@@ -1,0 +1,54 @@
+import { deviceScope, randomElement } from '@tunefarm/plan';
+import { buildSpace, createRandom } from '@tunefarm/space';
+import { cases } from './cases.ts';
+
+export function spaceOf(family, problem, device) {
+  return buildSpace(family.space(problem), { ...problem, ...deviceScope(device) });
+}
+
+const drawsPerPick = 20;
+
+/** Gives random configs, and prefers those with knob values that it has not given yet. */
+export function createPicker(seed) {
+  const random = createRandom(seed);
+  const seen = new Set();
+  const settingsOf = (config) => Object.entries(config).map(String);
+  const novelty = (config) => settingsOf(config).filter((setting) => !seen.has(setting)).length;
+  return (space) => {
+    const draws = Array.from({ length: drawsPerPick }, () => space.configOf(space.sample(random)));
+    const config = draws.reduce((best, draw) => (novelty(draw) > novelty(best) ? draw : best));
+    for (const setting of settingsOf(config)) seen.add(setting);
+    return config;
+  };
+}
+
+/** The operation's workload, and every output in float64. */
+export function expectationOf(operation, problem) {
+  const workload = operation.workload(problem);
+  const inputs = workload.reference.plan.buffers
+    .filter(({ role }) => role === 'input')
+    .map(({ name, type, length }) => [
+      name,
+      Float64Array.from({ length }, (_, index) => randomElement(workload.fills[name], type, index)),
+    ]);
+  return { workload, outputs: cases[operation.name].compute(problem, Object.fromEntries(inputs)) };
+}
+
+/** What is wrong with the plan's results, in words. */
+export async function faultsOf(device, plan, { workload, outputs }) {
+  const loaded = await device.load(plan, workload.fills);
+  await loaded.run();
+  const faults = (await loaded.guardsAreWhole()) ? [] : ['it wrote outside a buffer'];
+  for (const [name, expected] of Object.entries(outputs)) {
+    const { absolute, relative } = workload.tolerances[name];
+    const got = await loaded.read(name);
+    const bad = expected.findIndex(
+      (value, index) => !(Math.abs(got[index] - value) <= absolute + relative * Math.abs(value)),
+    );
+    if (bad >= 0) faults.push(`${name}[${bad}] is ${got[bad]}, not ${expected[bad]}`);
+    if (got.length !== expected.length)
+      faults.push(`${name} has ${got.length} elements, not ${expected.length}`);
+  }
+  await loaded.release();
+  return faults;
+}
