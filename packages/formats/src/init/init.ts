@@ -29,7 +29,7 @@ export function initSpec(sourcePath: string, readFile: ReadFile, kernelName?: st
   for (const { text: error, isSure } of errors) if (isSure && failures.has(error)) throw failures.get(error);
   const kernels = kernelsIn(tokens);
   const kernel = chooseKernel(kernels, kernelName, sourcePath);
-  const parameters = readableParameters(kernel, sourcePath);
+  const parameters = kernel.parameters ?? parametersInOneBranch(text, survey, kernel.name, sourcePath);
 
   const code = ` ${kernel.body.join(' ')} `;
   // A helper function may be what asks for the ids.
@@ -62,7 +62,20 @@ function chooseKernel(kernels: Kernel[], wanted: string | undefined, path: strin
   );
 }
 
-function readableParameters({ name, parameters }: Kernel, path: string): KernelParameter[] {
+/** For a signature that holds an #if: as it is with each open macro at a plain value. */
+function parametersInOneBranch(
+  source: string,
+  { open }: MacroSurvey,
+  name: string,
+  path: string,
+): KernelParameter[] {
+  const plain = open.map(({ name: macro, isType, fallback, comparedWith }): [string, Macro] => [
+    macro,
+    { body: [isType ? 'float' : String(fallback ?? comparedWith[0] ?? 0)] },
+  ]);
+  const parameters = kernelsIn(preprocess(source, new Map(plain)).tokens).find(
+    (kernel) => kernel.name === name,
+  )?.parameters;
   if (parameters) return parameters;
   throw new InputError(
     `In ${path}, macros hide the arguments of "${name}". Start from a spec in examples/ instead.`,

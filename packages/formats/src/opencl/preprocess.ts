@@ -45,7 +45,7 @@ export function preprocess(source: string, given: ReadonlyMap<string, Macro>): P
   const macros = new Map(given);
   const branches: Branch[] = [];
   const result: Preprocessed = { tokens: [], errors: [], overridden: [] };
-  const allowance = { tokens: 3_000_000 };
+  const allowance = { tokens: 2_000_000 };
   let pending: string[] = [];
 
   function expanded(tokens: string[]): string[] {
@@ -77,7 +77,8 @@ export function preprocess(source: string, given: ReadonlyMap<string, Macro>): P
       const truth = isDefined(inner ?? bare);
       return truth === undefined ? unknownToken : ` ${Number(truth)} `;
     });
-    return truthOf(expanded(tokensOf(resolved)));
+    const tokens = expanded(tokensOf(resolved));
+    return tokens.some((token) => macros.has(token)) ? undefined : truthOf(tokens);
   }
 
   function enter(line: Line, earlier: Truth): void {

@@ -29,7 +29,8 @@ export function readDataFile(reading: Reading, written: string, vector: VectorTy
   checkFileSize(file, specLimits.npyBytes, at, path);
   try {
     const { shape, bytes: read } = readNpy(file, vector.type, specLimits.npyBytes);
-    const bytes = vector.lanes === 3 && shape.at(-1) !== 4 ? padded(read, elementBytes[vector.type]) : read;
+    const bytes =
+      vector.lanes === 3 ? padded(read, elementBytes[vector.type], shape.at(-1) === 4 ? 4 : 3) : read;
     const length = bytes.length / elementBytes[vector.type];
     if (length === 0) throw new InputError('it has no elements.');
     if (vector.lanes !== 3 && length % vector.lanes !== 0) {
@@ -45,10 +46,14 @@ export function readDataFile(reading: Reading, written: string, vector: VectorTy
   }
 }
 
-function padded(bytes: Uint8Array, each: number): Uint8Array {
-  if (bytes.length % (3 * each) !== 0) throw new InputError('its elements do not make whole 3-vectors.');
-  const wider = new Uint8Array((bytes.length / 3) * 4);
-  for (let at = 0; at < bytes.length; at++) wider[at + Math.floor(at / (3 * each)) * each] = bytes[at]!;
+/** From 3 or 4 elements for each vector, to 3 and a zero. */
+function padded(bytes: Uint8Array, each: number, lanes: number): Uint8Array {
+  const vectors = bytes.length / (lanes * each);
+  if (!Number.isInteger(vectors)) throw new InputError('its elements do not make whole 3-vectors.');
+  const wider = new Uint8Array(vectors * 4 * each);
+  for (let vector = 0; vector < vectors; vector++) {
+    for (let at = 0; at < 3 * each; at++) wider[vector * 4 * each + at] = bytes[vector * lanes * each + at]!;
+  }
   return wider;
 }
 
@@ -114,25 +119,20 @@ const defaultTolerances = new Map<ElementType, Tolerance>([
   ['double', { relative: 1e-12, absolute: 1e-13 }],
 ]);
 
-/** The spec's own tolerance is for floats. Integers are exact unless the argument itself has one. */
+/** Integers are exact, except those of a normalized image, which the kernel computes as floats. */
 export function readTolerance(
   reading: Reading,
   argument: SpecFileArgument,
   type: ElementType,
   path: Path,
 ): Tolerance | undefined {
-  const standard = defaultTolerances.get(type);
-  if (!standard && !argument.tolerance) return undefined;
-  const tolerance = {
-    relative: 0,
-    absolute: 0,
-    ...standard,
-    ...(standard && reading.file.tolerance),
-    ...argument.tolerance,
-  };
-  if (tolerance.relative < 0 || tolerance.absolute < 0) {
-    const at = reading.document.at(argument.tolerance ? [...path, 'tolerance'] : ['tolerance']);
+  const standard = defaultTolerances.get(argument.normalized ? 'float' : type);
+  const at = reading.document.at(argument.tolerance ? [...path, 'tolerance'] : ['tolerance']);
+  if (!standard && argument.tolerance)
+    throw new LocatedError(at, `"${argument.name}" holds integers, which must match exactly.`);
+  if (!standard) return undefined;
+  const tolerance = { ...standard, ...reading.file.tolerance, ...argument.tolerance };
+  if (tolerance.relative < 0 || tolerance.absolute < 0)
     throw new LocatedError(at, 'a tolerance cannot be negative.');
-  }
   return tolerance;
 }

@@ -1,7 +1,6 @@
 import {
   callsOf,
   InputError,
-  isFloating,
   isOutput,
   LocatedError,
   type Problem,
@@ -90,11 +89,8 @@ function warnOfUnused({ file, document, warn }: Reading, spec: ResolvedSpec): vo
   for (const { name, at } of words.has('##') ? [] : spec.parameters) {
     if (!words.has(name)) warn(at, `neither the source nor the launch uses the parameter "${name}".`);
   }
-  if (file.tolerance && !spec.arguments.some((argument) => isOutput(argument) && isFloating(argument.type))) {
-    warn(
-      document.atKey(['tolerance']),
-      'this tolerance is for floats. An integer output takes one of its own.',
-    );
+  if (file.tolerance && !spec.arguments.some((argument) => isOutput(argument) && argument.tolerance)) {
+    warn(document.atKey(['tolerance']), 'the tolerance has no effect: integers must match exactly.');
   }
 }
 

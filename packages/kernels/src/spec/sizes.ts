@@ -44,10 +44,17 @@ export function countOf(formula: Formula, scope: Scope, what: string, most: numb
 
 export function memoryOf(argument: SpecMemory, scope: Scope): PlanBuffer | PlanImage {
   const { name, role, type, lanes } = argument;
+  const isPadded = lanes === 3 && (role === 'output' || role === 'inout');
   const extent = (size: Formula) => countOf(size, scope, `the size of "${name}"`, Number.MAX_VALUE);
   const memory: PlanBuffer | PlanImage =
     argument.kind === 'buffer'
-      ? { name, role, type, length: extent(argument.size) * storedLanes(lanes) }
+      ? {
+          name,
+          role,
+          type,
+          length: extent(argument.size) * storedLanes(lanes),
+          ...(isPadded ? { padded: true } : {}),
+        }
       : {
           name,
           role,

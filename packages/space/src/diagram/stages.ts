@@ -1,4 +1,4 @@
-import { InputError } from '@tunefarm/plan';
+import { InputError, type Value } from '@tunefarm/plan';
 import { type Compiled, compile } from '../expression/evaluate.ts';
 import { isTrue, NoValueError } from '../expression/operators.ts';
 import { type Expression, shorten } from '../expression/syntax.ts';
@@ -14,7 +14,7 @@ export interface Test {
 /** What happens when one more parameter is bound. Its closures read the two cells. */
 export interface Stage {
   /** The parameter's value, and the state that the earlier stages left: a row that starts at `offset`. */
-  cells: { value: Held; rows: readonly Held[]; offset: number };
+  cells: { value: Value; rows: readonly Held[]; offset: number };
   /** Of this parameter alone, so they need no state. */
   ownTests: Test[];
   tests: Test[];
@@ -70,8 +70,11 @@ export function stagesOf(
         return held instanceof Error ? () => release(held) : () => held;
       }
       const column = state.indexOf(term);
-      if (column >= 0) return () => release(cells.rows[cells.offset + column]!);
-      return node.kind === 'name' ? () => release(cells.value) : undefined;
+      if (column < 0) return node.kind === 'name' ? () => cells.value : undefined;
+      return () => {
+        const held = cells.rows[cells.offset + column]!;
+        return typeof held === 'object' ? release(held) : held;
+      };
     }
 
     for (const check of checks) {
@@ -91,7 +94,7 @@ export function stagesOf(
 }
 
 function release(held: Held): Exclude<Held, Error> {
-  if (typeof held === 'object' && held instanceof Error) throw held;
+  if (held instanceof Error) throw held;
   return held;
 }
 
@@ -111,7 +114,8 @@ function holding(compiled: Compiled, allowance: Allowance): () => Held {
 function testing(compiled: Compiled, check: Check, allowance: Allowance): () => boolean {
   return () => {
     try {
-      return isTrue(compiled());
+      const result = compiled();
+      return typeof result === 'boolean' ? result : isTrue(result);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       if (!(error instanceof NoValueError)) throw new ConstraintError(check, error.message);

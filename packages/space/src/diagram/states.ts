@@ -17,10 +17,12 @@ export class StateTable {
     const { width, rows, buckets } = this;
     let hash = 0;
     for (let column = 0; column < width; column++) {
-      hash = Math.imul(hash ^ hashOf(row[column]!), 0x9e3779b1);
-      hash ^= hash >>> 15;
+      const value = row[column]!;
+      hash ^= typeof value === 'number' && (value | 0) === value ? value : hashOf(value);
+      // Kept to 30 bits, which V8 holds without allocating.
+      hash = Math.imul(hash, 0x1e3779b1) & 0x3fffffff;
+      hash ^= hash >> 15;
     }
-    hash &= 0x3fffffff;
     const mask = buckets.length - 1;
     let bucket = hash & mask;
     for (; buckets[bucket] !== 0; bucket = (bucket + 1) & mask) {
@@ -56,7 +58,6 @@ let lastIdentity = 0;
 // Lists and errors are told apart by identity. Equal ones then stay two states, which is only slower.
 function hashOf(value: Held): number {
   if (typeof value === 'number') {
-    if ((value | 0) === value) return value;
     double[0] = value;
     return halves[0]! ^ halves[1]!;
   }

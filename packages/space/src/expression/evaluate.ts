@@ -1,17 +1,9 @@
 import { didYouMean, InputError } from '@tunefarm/plan';
 import { type Allowance, OutOfSteps, spaceLimits, spend } from '../limits.ts';
 import type { Scope } from '../types.ts';
+import { compileOperator } from './arithmetic.ts';
 import { functions } from './functions.ts';
-import {
-  allowLength,
-  binaryOperators,
-  comparisons,
-  isTrue,
-  itemAt,
-  toInteger,
-  toList,
-  toNumber,
-} from './operators.ts';
+import { allowLength, isTrue, itemAt, toInteger, toList, toNumber } from './operators.ts';
 import { childrenOf, type Expression, type Result } from './syntax.ts';
 
 export type Compiled = () => Result;
@@ -58,10 +50,8 @@ export function compile(node: Expression, resolve: Resolve, allowance: Allowance
       if (node.operator === '~') return () => -1 - toInteger(a());
       return node.operator === '-' ? () => 0 - toNumber(a()) : () => toNumber(a());
     case 'binary':
-    case 'compare': {
-      const apply = node.kind === 'binary' ? binaryOperators[node.operator] : comparisons[node.operator];
-      return () => apply(a(), b(), allowance);
-    }
+    case 'compare':
+      return compileOperator(node.operator, a, b, allowance);
     case 'logic': {
       const decisive = node.operator === 'or';
       return () => {

@@ -23,6 +23,7 @@ const booleans = new Map([
   ['False', false],
   ['false', false],
 ]);
+const mostPairs = 64;
 const tooDeep = `the expression is nested more than ${spaceLimits.expressionDepth} deep.`;
 
 /** Throws an ExpressionSyntaxError, which has the column. */
@@ -165,7 +166,7 @@ class Parser {
     if (operands.length < known.least || operands.length > known.most) {
       this.fail(`${name}() cannot take ${operands.length} arguments.`, token);
     }
-    return { kind: 'call', operator: name, operands };
+    return inPairs(name, operands);
   }
 
   private list(): Expression {
@@ -235,6 +236,23 @@ class Parser {
   private fail(reason: string, token: Token): never {
     throw new ExpressionSyntaxError(reason, this.text, token.column);
   }
+}
+
+// Folded in pairs, a space needs to remember only the result so far, not each of the values.
+function inPairs(operator: string, operands: Expression[]): Expression {
+  const [only] = operands;
+  const items = operands.length === 1 && only!.kind === 'list' ? only!.operands : operands;
+  if (items.length > 2 && items.length <= mostPairs) {
+    if (operator === 'min' || operator === 'max')
+      return items.reduce((a, b) => ({ kind: 'call', operator, operands: [a, b] }));
+    if (operator === 'sum') {
+      return items.reduce((a, b) => ({ kind: 'binary', operator: '+', operands: [a, b] }), {
+        kind: 'value',
+        value: 0,
+      });
+    }
+  }
+  return { kind: 'call', operator, operands };
 }
 
 // C's && and || give a truth value, where Python's give an operand.
