@@ -24,6 +24,11 @@ export function configHash({ family, config }: { family: string; config: Config 
   return hashJson([family, config]).slice(0, 24);
 }
 
+function pointOf({ spaces }: SearchRow, { family, config }: Ask): number[] {
+  const parameters = spaces.find((space) => space.family === family)?.parameters ?? [];
+  return parameters.map(({ name, values }) => values.indexOf(config[name]!));
+}
+
 /** Needs the search's lock. Returns the new trials in the order of `asks`. */
 export async function insertAsks(tx: Queries, search: SearchRow, asks: Ask[]): Promise<TrialRow[]> {
   const rows = await tx.trial.createManyAndReturn({
@@ -32,6 +37,7 @@ export async function insertAsks(tx: Queries, search: SearchRow, asks: Ask[]): P
       askOrder: search.asks + 1 + index,
       family: ask.family,
       config: ask.config,
+      point: pointOf(search, ask),
       configHash: configHash(ask),
       planHash: ask.plan && hashJson(ask.plan),
     })),

@@ -116,6 +116,7 @@ CREATE TABLE "Trial" (
     "resultOrder" INTEGER,
     "family" TEXT NOT NULL,
     "config" JSONB NOT NULL,
+    "point" INTEGER[],
     "configHash" TEXT NOT NULL,
     "planHash" TEXT,
     "outcome" TEXT,
