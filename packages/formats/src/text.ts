@@ -1,4 +1,6 @@
-// What Windows-1252 has at 0x80 to 0x9f. Some builds of Node decode it as Latin-1, which differs there.
+import { isUtf8 } from 'node:buffer';
+
+// What Windows-1252 has at 0x80 to 0x9f. Elsewhere it is Latin-1.
 const windows1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
 /** The text of a file as people save it: UTF-8, UTF-16 or Windows-1252. Lines end in `\n`, with no BOM. */
@@ -11,14 +13,15 @@ export function decodeText(bytes: Uint8Array): string {
 function decode(bytes: Uint8Array): string {
   const wide = utf16Order(bytes);
   if (wide) return new TextDecoder(wide).decode(bytes);
-  const hasMark = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    return new TextDecoder('latin1')
-      .decode(bytes.subarray(hasMark ? 3 : 0))
-      .replace(/[\x80-\x9f]/g, (character) => windows1252[character.charCodeAt(0) - 0x80]!);
-  }
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (isUtf8(buffer)) return buffer.toString();
+  // Run by run, because a file that two editors have saved may hold both.
+  return buffer.toString('latin1').replace(/[\x80-\xff]+/g, (run) => {
+    const raw = Buffer.from(run, 'latin1');
+    return isUtf8(raw)
+      ? raw.toString()
+      : run.replace(/[\x80-\x9f]/g, (byte) => windows1252[byte.charCodeAt(0) - 0x80]!);
+  });
 }
 
 // With no byte-order mark, UTF-16 shows in the zero that is half of each ASCII character.

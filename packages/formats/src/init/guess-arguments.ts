@@ -1,4 +1,5 @@
 import { isFloating } from '@tunefarm/plan';
+import { bracketed } from '../opencl/macros.ts';
 import type { KernelParameter } from '../opencl/signatures.ts';
 import { typeName } from '../opencl/types.ts';
 
@@ -32,6 +33,22 @@ function accessesOf(name: string, code: string): { index: string; next: string }
   return Array.from(code.matchAll(pattern), (match) => ({ index: match[1]!, next: match[2]! }));
 }
 
+/** Each `vloadN` or `vstoreN` whose pointer is this buffer. */
+function vectorMoves(name: string, code: string): { isLoad: boolean; lanes: number }[] {
+  const tokens = code.split(' ');
+  return tokens.flatMap((token, at) => {
+    const call = /^v(load|store)\D*(\d*)/.exec(token);
+    if (
+      !call ||
+      !bracketed(tokens, at + 1)
+        .groups.at(-1)!
+        .includes(name)
+    )
+      return [];
+    return [{ isLoad: call[1] === 'load', lanes: Number(call[2] || 1) }];
+  });
+}
+
 export function isMatrix(name: string, { code, sizes }: Pick<Shape, 'code' | 'sizes'>): boolean {
   const isScaled = (index: string) =>
     sizes.some((size) => index.includes(` * ${size} `) || index.includes(` ${size} * `));
@@ -49,18 +66,19 @@ export function guessArgument(parameter: KernelParameter, name: string, shape: S
     return [typeKey, `value: ${!type || isFloating(type.type) ? 1.5 : integerValue(name, shape.dimensions)}`];
 
   const { code, dimensions } = shape;
-  const size = `size: ${Array(Math.max(dimensions, isMatrix(name, shape) ? 2 : 1))
-    .fill('n')
-    .join(' * ')}`;
+  const moves = vectorMoves(name, code);
+  const width = Math.max(1, ...moves.map(({ lanes }) => lanes));
+  const extents = Array(Math.max(dimensions, isMatrix(name, shape) ? 2 : 1)).fill('n');
+  const size = `size: ${[...(width > 1 ? [width] : []), ...extents].join(' * ')}`;
   const accesses = accessesOf(name, code);
   const stores = accesses.filter(({ next }) => next.startsWith(' = '));
   const isUpdated = accesses.some(({ next }) => /^ (([-+*/|&^]|<<|>>) =|\+ \+|- -)$/.test(next));
   const uses = code.split(' ').filter((token) => token === name).length;
-  const isOnlyLoaded =
-    code.split(new RegExp(`vload\\w* \\([^;]*?, ${name} `)).length - 1 + accesses.length >= uses;
+  const isOnlyLoaded = moves.filter(({ isLoad }) => isLoad).length + accesses.length >= uses;
   const isWritten = stores.length > 0 || isUpdated || !isOnlyLoaded || code.includes(`& ${name} [`);
   if (parameter.isReadOnly || !isWritten) return [typeKey, size, 'fill: random'];
-  if (accesses.length > stores.length) return [typeKey, size, 'fill: random', 'output: true'];
+  if (accesses.length > stores.length || moves.some(({ isLoad }) => isLoad))
+    return [typeKey, size, 'fill: random', 'output: true'];
   // An output with no fill is poisoned, and fails wherever the kernel leaves an element out.
   const isWhollyWritten =
     stores.length === uses &&

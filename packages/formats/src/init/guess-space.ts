@@ -28,7 +28,9 @@ const sizeName =
   /^([nmkwh]|n[xyz]|size|len(gth)?|count|dim|(\w+_)?(width|height|depth|rows|cols)|(n|num)_?(elem\w*|items)|(array|matrix|data)_size)$/i;
 const groupName = /^(wgs?|ws|ts|bs|l[sxyz]\d?|wg_\w+|(work_?)?group\w*|block\w*|local\w*|threads\w*)$/i;
 
-export function isSizeMacro({ name, fallback }: OpenMacro): boolean {
+function isSizeMacro({ name, fallback }: OpenMacro, code: string): boolean {
+  // In `top = get_global_id(1) * ROWS`, it is a work-item's share, whatever its name.
+  if (new RegExp(`= get_global_id \\( \\d \\) \\* ${name} [;,]`).test(code)) return false;
   return (
     sizeName.test(name) &&
     !/^(vec|tile|block|group|simd|filter|kernel|mask)/i.test(name) &&
@@ -43,13 +45,15 @@ export function guessSpace(
   isTaken: (name: string) => boolean,
 ): SpaceGuess {
   const dimensions = dimensionsOf(code);
-  const knobs = macros.filter((macro) => !macro.isType && !isSizeMacro(macro));
+  const knobs = macros.filter((macro) => !macro.isType && !isSizeMacro(macro, code));
   const names = knobs.map(({ name }) => name);
   const groups = names.filter((name) => groupName.test(name) || sizesLocalTile(code, name));
   const axes = Array.from({ length: dimensions }, (_, axis) => {
     let own = dimensions === 1 ? 'WG' : `WG_${'XYZ'[axis]}`;
     while (isTaken(own)) own += '_';
-    const share = names.find((name) => scalesId(code, name, axis));
+    const share = names.find(
+      (name) => scalesId(code, name, axis) || (dimensions === 1 && countsStrides(code, name)),
+    );
     const candidates = groups.filter((name) => name !== share);
     const onAxis = candidates.find(
       (name) => name.toLowerCase().endsWith('xyz'[axis]!) || name.endsWith(String(axis)),
@@ -117,4 +121,13 @@ function scalesId(code: string, name: string, axis: number): boolean {
   const alias = new RegExp(`(\\w+) = ${id} [;,]`).exec(code)?.[1];
   const either = alias ? `(${id}|${alias})` : id;
   return new RegExp(` ${either} \\* ${name} | ${name} \\* ${either} `).test(code);
+}
+
+/** As ITEMS does in `for (k = 0; k < ITEMS; k++) i = id + k * get_global_size(0)`. */
+function countsStrides(code: string, name: string): boolean {
+  const counter = new RegExp(`; (\\w+) < ${name} ;`).exec(code)?.[1];
+  const factors = Array.from(code.matchAll(/(\w+) \* (?=(\w+))/g), ([, a, b]) =>
+    a === counter ? b! : b === counter ? a! : '',
+  );
+  return factors.some((factor) => /^get_(global|local)_size$|stride/i.test(factor) || groupName.test(factor));
 }

@@ -66,3 +66,17 @@ test('takes the first kernel, or the one that is named', () => {
   expect(() => init(source, 'secnd')).toThrow('Did you mean "second"?');
   expect(() => init('int x;')).toThrow('No __kernel function');
 });
+
+test('follows vector loads and stores, and strided loops', () => {
+  const spec = init(`kernel void twice(global float *out, global float *in) {
+    for (int k = 0; k < ITEMS; k++) {
+      const int i = get_global_id(0) + k * get_global_size(0);
+      vstore4(2 * vload4(i, in), i, out);
+    }
+  }`);
+  expect(spec.launch.global).toEqual(['n // ITEMS']);
+  expect(spec.arguments).toEqual([
+    { name: 'out', type: 'float', size: '4 * n', fill: 0, output: true },
+    { name: 'in', type: 'float', size: '4 * n', fill: 'random' },
+  ]);
+});

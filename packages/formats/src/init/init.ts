@@ -136,7 +136,9 @@ function bodyLines(
       ({ name, values, note }) => `  ${name}: [${values.toSorted((a, b) => a - b).join(', ')}] # ${note}`,
     ),
     'constraints:',
-    ...space.axes.map(({ group, share }) => `  - n % ${share ? `(${group} * ${share})` : group} == 0`),
+    ...new Set(
+      space.axes.map(({ group, share }) => `  - n % ${share ? `(${group} * ${share})` : group} == 0`),
+    ),
     `  - ${shape.groupItems} <= device.maxWorkGroupSize`,
     '',
     'launch:',

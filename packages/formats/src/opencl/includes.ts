@@ -114,7 +114,7 @@ export function inlineIncludes(
   const main = load(path, at);
   if (!main) throw new LocatedError(at, `the source file "${show(path)}" was not found.`);
   inline([main], true);
-  return { text: `${output.join('\n')}\n`, failures };
+  return { text: `${output.join('\n').trimEnd()}\n`, failures };
 }
 
 function isPragmaOnce({ directive, rest }: Line): boolean {

@@ -48,7 +48,8 @@ export function readDocument(text: string, file: string): Document {
   const fail: Fail = (offset, reason) => {
     throw new LocatedError(place(offset), reason);
   };
-  const { data, spanOf } = parse(text, file, fail);
+  // Text that is copied from a web page has no-break spaces.
+  const { data, spanOf } = parse(text.replaceAll('\u00a0', ' '), file, fail);
   checkData(data, (path, reason) => fail(spanOf(path).keyStart, reason));
   return {
     data,

@@ -30,6 +30,7 @@ describe('a file as people save it gives the same spec', () => {
     ['k.cl', '.\\k.cl'],
     ['kernel: saxpy', 'kernel: saxpy\ndefines:'],
     ['local: [WG]', 'local: WG'],
+    ['kernel: ', 'kernel:\u00a0'],
     [
       '{ name: x, type: float, size: n, fill: random }',
       '{ <<: { type: float, size: n }, name: x, fill: random }',
