@@ -82,8 +82,8 @@ export function createHandlers(onRunning: (runningMs: number) => void): { [C in 
       return { built: program !== null, log };
     },
     describe: ({ program, kernel }) => find(programs, program).describe(kernel),
-    allocateBuffer({ id, type, length, guardByte }): undefined {
-      memories.set(id, allocateBuffer(context(), type, length, guardByte));
+    allocateBuffer({ id, ...shape }): undefined {
+      memories.set(id, allocateBuffer(context(), shape));
     },
     allocateImage({ id, ...shape }): undefined {
       memories.set(id, allocateImage(context(), shape));

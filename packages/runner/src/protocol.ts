@@ -4,6 +4,7 @@ import type {
   ElementType,
   Fill,
   KernelResources,
+  PlanBuffer,
   PlanImage,
   Tolerance,
 } from '@tunefarm/plan';
@@ -32,6 +33,11 @@ export type DataSource =
   | { kind: 'memory'; memory: Id }
   /** Other data with the top bit of each element flipped: as far from it as an integer can be. */
   | { kind: 'flipped'; data: Id };
+
+export interface BufferShape extends Pick<PlanBuffer, 'type' | 'length' | 'padded'> {
+  /** With one, the buffer lies between two guard zones, which every write fills with it. */
+  guardByte: number | null;
+}
 
 export type ImageShape = Pick<PlanImage, 'type' | 'normalized' | 'channels' | 'size'>;
 
@@ -74,8 +80,7 @@ export interface Protocol {
   /** The payload is the source. A program that does not build is not kept. */
   build: Exchange<{ id: Id; options: string[] }, { built: boolean; log: string }>;
   describe: Exchange<{ program: Id; kernel: string }, { argumentCount: number; resources: KernelResources }>;
-  /** With a `guardByte`, the buffer lies between two guard zones, which every write fills with it. */
-  allocateBuffer: Exchange<{ id: Id; type: ElementType; length: number; guardByte: number | null }>;
+  allocateBuffer: Exchange<{ id: Id } & BufferShape>;
   allocateImage: Exchange<{ id: Id } & ImageShape>;
   hold: Exchange<{ id: Id; type: ElementType; length: number; source: DataSource }>;
   write: Exchange<{ memory: Id; content: { data: Id } | { byte: number } }>;

@@ -80,9 +80,10 @@ export async function meterRig() {
     driver.remove();
     rmSync(directory, { recursive: true });
   });
+  const runnerWith = (env) => ({ command: process.execPath, args: [entry.path], env });
   const open = (env, options) =>
     openMeter({
-      runner: { command: process.execPath, args: [entry.path], env },
+      runner: runnerWith(env),
       deviceIndex: 0,
       lanes: 1,
       sensors: async () => ({}),
@@ -91,6 +92,7 @@ export async function meterRig() {
   const newPath = () => join(directory, `file-${files++}`);
   return {
     newPath,
+    runnerWith,
     async forFile(options = {}) {
       shared.push(await open({}, options));
       return shared.at(-1);

@@ -27,9 +27,31 @@ const hostBytesPerLane = 2 * 2 ** 30;
 /** A device that serves several sweeps in turn should not run their references again and again. */
 const remembered = { searches: 8, bytes: 2 ** 29 };
 
-/** Resolves once the device is found. The runners go on to load their compilers in the background. */
-export async function openMeter(options: MeterOptions): Promise<Meter & { device: DeviceInfo }> {
-  const { device, lanes } = await startLanes(options);
+class NoSuchDeviceError extends Error {
+  override name = 'NoSuchDeviceError';
+}
+
+/** A meter for each device, and none without a driver. It starts sooner than listing the devices first. */
+export async function openMeters(runner: RunnerCommand): Promise<{ info: DeviceInfo; meter: Meter }[]> {
+  const opened: { info: DeviceInfo; meter: Meter }[] = [];
+  try {
+    for (let count = 1; opened.length < count; ) {
+      const meter = await openMeter({ runner, deviceIndex: opened.length });
+      opened.push({ info: meter.devices[opened.length]!, meter });
+      count = meter.devices.length;
+    }
+  } catch (error) {
+    if (error instanceof NoSuchDeviceError) return opened;
+    await Promise.all(opened.map(({ meter }) => meter.close()));
+    throw error;
+  }
+  return opened;
+}
+
+/** Resolves once the device is found, and also gives all that its driver lists. The runners then load their compilers. */
+export async function openMeter(options: MeterOptions): Promise<Meter & { devices: DeviceInfo[] }> {
+  const { devices, lanes } = await startLanes(options);
+  const device = devices[options.deviceIndex]!;
   const thermostat = new Thermostat(options.sensors ?? readSensors, options.heat ?? defaultHeatPolicy);
   const searches = new Map<string, Search>();
   const closing = new AbortController();
@@ -60,7 +82,7 @@ export async function openMeter(options: MeterOptions): Promise<Meter & { device
   }
 
   return {
-    device,
+    devices,
     measure: (batch, onResult) => perform<void>(batch, (job) => measureTrials(job, onResult)),
     runFinals: async (batch) => (await perform(batch, runFinals)) ?? [],
     async close() {
@@ -74,7 +96,7 @@ async function startLanes({
   runner,
   deviceIndex,
   lanes,
-}: MeterOptions): Promise<{ device: DeviceInfo; lanes: Lane[] }> {
+}: MeterOptions): Promise<{ devices: DeviceInfo[]; lanes: Lane[] }> {
   const hostBytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
   const count =
     lanes ?? Math.min(mostLanes, availableParallelism(), Math.round(hostBytes / hostBytesPerLane));
@@ -87,7 +109,7 @@ async function startLanes({
       const tried = attempts.map(
         ({ library, error }) => `\n  ${library}: ${error ?? `${devices.length} found`}`,
       );
-      throw new Error(`There is no OpenCL device ${deviceIndex}.${tried.join('')}`);
+      throw new NoSuchDeviceError(`There is no OpenCL device ${deviceIndex}.${tried.join('')}`);
     }
     const address = {
       runner,
@@ -97,7 +119,7 @@ async function startLanes({
     };
     const started = children.map((each) => new Lane(address, each));
     for (const lane of started) lane.warmUp();
-    return { device, lanes: started };
+    return { devices, lanes: started };
   } catch (error) {
     await Promise.all(children.map((child) => child.kill()));
     throw error;

@@ -21,6 +21,8 @@ test('a far slower variant is timed once, and a contender again and again', asyn
   const meter = await rig.forTest(steady(20));
   const [fast] = await measure(meter, [twice()], { key: 'stopping' });
   const [slow] = await measure(meter, [twice()], { key: 'stopping', bestMs: 1 });
+  const [behind] = await measure(meter, [twice()], { key: 'stopping', bestMs: 10 });
+  expect(behind.samples).toEqual([20, 20]);
   expect(fast).toMatchObject({ timeMs: 20, drift: 1, runsPerSample: 1 });
   expect(fast.samples.length).toBeGreaterThan(3);
   expect(slow).toMatchObject({

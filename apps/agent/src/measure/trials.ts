@@ -3,25 +3,29 @@ import { type Job, shuffled } from './job.ts';
 import { attempt } from './lanes/attempt.ts';
 import { type Placed, prepareWave } from './lanes/prepare.ts';
 import { stage } from './lanes/stage.ts';
-import { eventFlaw, isCorroborated, perRunMs } from './timing/clock.ts';
+import { eventFlaw, isCorroborated, type Reading, timesOf } from './timing/clock.ts';
 import { firstRun, okResult, type Timing, timeVariant } from './timing/sampling.ts';
 import { type Fault, failureOf, type Variant, variantOf } from './variant.ts';
 import { ensureExpectations } from './verification/reference.ts';
 
 type Report = (variant: Variant, result: TrialResult) => void;
 
-/** A variant that has run once, correctly. */
+/** A variant whose runs so far were right. They were cold: each came straight after loading it. */
 interface Verified extends Placed {
-  first: Timing;
-  /** That run's time; null where it cannot stand for the variant's. */
-  firstMs: number | null;
+  timing: Timing;
+  /** The fastest of those runs; null where they cannot stand for the variant. */
+  coldMs: number | null;
+  /** What it has cost to get this far. */
+  spentMs: number;
   drift: number;
 }
 
-// One cold run rules a variant out only by a margin that neither noise nor warming up explains.
-const hopelessFactor = 2.5;
+/** Cold runs rule a variant out only by a margin that neither noise nor warming up explains. */
+const hopelessFactor = { afterOneRun: 2.5, afterTwo: 1.35 };
 /** A GPU also has to raise its clock. */
 const warmUpMs = { cpu: 3, gpu: 50, accelerator: 50 };
+/** Timing may take a share of what compiling took: a variant that was dear to get is worth a sure time. */
+const sampling = { share: 0.25, leastMs: 30, mostMs: 300 };
 
 /** In waves: all lanes compile, then each variant has the machine to itself. */
 export async function measureTrials(
@@ -39,19 +43,22 @@ export async function measureTrials(
 
 /** Every variant runs once before any runs twice: the fastest are then timed first, and set the bar for the rest. */
 async function measureWave(job: Job, wave: Placed[], report: Report): Promise<void> {
-  const { baseline } = job.search;
-  const verified: Verified[] = [];
+  const contenders: Verified[] = [];
   // Variants of one program need not each wait for its build to hang.
   const buildTimeouts = new Map<string, Fault>();
 
-  function reportIfHopeless({ variant, first, firstMs, drift }: Verified): boolean {
-    const others = verified.map((other) => other.firstMs ?? Number.POSITIVE_INFINITY);
-    const barMs = Math.min(baseline.barMs(job.batch.bestMs), ...others);
-    if (firstMs === null || firstMs < Math.max(hopelessFactor * barMs, barMs + warmUpMs[job.device.type]))
-      return false;
-    variant.notes.add('Timed only once, because it is far slower than the best.');
-    report(variant, okResult(variant, first, null, drift));
-    return true;
+  function isBehind({ coldMs }: Verified, factor: number): boolean {
+    const others = contenders.map((other) => other.coldMs ?? Number.POSITIVE_INFINITY);
+    const barMs = Math.min(job.search.baseline.barMs(job.batch.bestMs), ...others);
+    return coldMs !== null && coldMs > Math.max(factor * barMs, barMs + warmUpMs[job.device.type]);
+  }
+
+  async function conclude(contender: Verified): Promise<TrialResult> {
+    if (isBehind(contender, hopelessFactor.afterOneRun)) return stoppedEarly(contender);
+    if (!isBehind(contender, hopelessFactor.afterTwo)) return time(job, contender);
+    const again = await verify(job, contender, contender.timing.readings);
+    if ('outcome' in again) return failedLater(contender.variant, again);
+    return isBehind(again, hopelessFactor.afterTwo) ? stoppedEarly(again) : time(job, contender);
   }
 
   for (const placed of wave) {
@@ -61,11 +68,25 @@ async function measureWave(job: Job, wave: Placed[], report: Report): Promise<vo
     if ('outcome' in outcome) {
       if (outcome.outcome === 'timeout' && variant.built === 'not yet') buildTimeouts.set(programs, outcome);
       report(variant, failureOf(variant, outcome));
-    } else if (!reportIfHopeless(outcome)) verified.push(outcome);
+    } else if (isBehind(outcome, hopelessFactor.afterOneRun)) report(variant, stoppedEarly(outcome));
+    else contenders.push(outcome);
   }
-  for (const contender of verified.toSorted((a, b) => (a.firstMs ?? 0) - (b.firstMs ?? 0))) {
-    if (!reportIfHopeless(contender)) report(contender.variant, await time(job, contender));
+  for (const contender of contenders.toSorted((a, b) => (a.coldMs ?? 0) - (b.coldMs ?? 0))) {
+    report(contender.variant, await conclude(contender));
   }
+}
+
+function stoppedEarly({ variant, timing, drift }: Verified): TrialResult {
+  const often = timing.readings.length === 1 ? 'once' : 'twice';
+  variant.notes.add(`Timed only ${often}, because it is clearly slower than the best.`);
+  return okResult(variant, timing, null, drift);
+}
+
+function failedLater(variant: Variant, fault: Fault): TrialResult {
+  variant.notes.add(
+    'Its first run was right, and a later one failed. Look for a race, or for state left in scratch memory.',
+  );
+  return failureOf(variant, fault);
 }
 
 async function settle(job: Job): Promise<void> {
@@ -73,38 +94,41 @@ async function settle(job: Job): Promise<void> {
   await job.search.baseline.checkIfDue(job);
 }
 
-async function verify(job: Job, placed: Placed): Promise<Verified | Fault> {
+async function verify(job: Job, placed: Placed, earlier: Reading[] = []): Promise<Verified | Fault> {
   const { variant, lane } = placed;
   await settle(job);
+  const start = performance.now();
   const result = await attempt(job, lane, variant, async (session) =>
     firstRun(await stage(job, session, variant)),
   );
   if (result.fault) return result.fault;
-  const first = result.value;
-  const reading = first.readings[0]!;
+  const readings = [...earlier, ...result.value.readings];
   // Between two launches, the driver may have been generating code for the second.
   const [step, ...moreSteps] = variant.plan.steps;
   const compiled = placed.primedIn === lane.current || (moreSteps.length === 0 && !('repeat' in step!));
-  const firstMs = compiled && isCorroborated(reading) ? perRunMs(reading, 'event') : null;
-  return { ...placed, first, firstMs, drift: job.search.baseline.drift };
+  const coldMs = compiled && readings.every(isCorroborated) ? Math.min(...timesOf(readings)) : null;
+  const spentMs = placed.preparingMs + performance.now() - start;
+  return {
+    ...placed,
+    timing: { ...result.value, readings },
+    coldMs,
+    spentMs,
+    drift: job.search.baseline.drift,
+  };
 }
 
-async function time(job: Job, { variant, lane, first }: Verified): Promise<TrialResult> {
+async function time(job: Job, { variant, lane, timing, spentMs }: Verified): Promise<TrialResult> {
   const { baseline } = job.search;
   await settle(job);
   const barMs = baseline.barMs(job.batch.bestMs);
+  const samplingMs = Math.min(sampling.mostMs, Math.max(sampling.leastMs, sampling.share * spentMs));
   const timed = await attempt(job, lane, variant, async (session) =>
-    timeVariant(await stage(job, session, variant), barMs),
+    timeVariant(await stage(job, session, variant), barMs, samplingMs),
   );
-  if (timed.fault) {
-    variant.notes.add(
-      'Its first run was right, and a later one failed. Look for a race, or for state left in scratch memory.',
-    );
-    return failureOf(variant, timed.fault);
-  }
+  if (timed.fault) return failedLater(variant, timed.fault);
   const result = okResult(
     variant,
-    { ...first, ...timed.value },
+    { ...timing, ...timed.value },
     eventFlaw(timed.value.readings),
     baseline.drift,
   );

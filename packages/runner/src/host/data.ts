@@ -61,3 +61,11 @@ export function flippedData(data: Buffer, type: ElementType): Buffer {
   for (let top = size - 1; top < flipped.length; top += size) flipped[top]! ^= 0x80;
   return flipped;
 }
+
+/** OpenCL leaves the fourth lane of a 3-vector undefined. */
+export function clearPadding(data: Buffer, type: ElementType): void {
+  const size = elementBytes[type];
+  for (let lane = 3 * size; lane < data.length; lane += 4 * size) {
+    for (let byte = lane; byte < lane + size; byte++) data[byte] = 0;
+  }
+}

@@ -1,6 +1,7 @@
 import { type ElementType, elementBytes } from '@tunefarm/plan';
 import { compareBits } from '../host/compare.ts';
-import type { Difference, ImageShape } from '../protocol.ts';
+import { clearPadding } from '../host/data.ts';
+import type { BufferShape, Difference, ImageShape } from '../protocol.ts';
 import type { Handle } from './bindings.ts';
 import type { Context } from './devices.ts';
 import { create, DriverError, invoke } from './status.ts';
@@ -23,12 +24,7 @@ export interface Memory {
   release(): void;
 }
 
-export function allocateBuffer(
-  context: Context,
-  type: ElementType,
-  length: number,
-  guardByte: number | null,
-): Memory {
+export function allocateBuffer(context: Context, { type, length, padded, guardByte }: BufferShape): Memory {
   const { cl, queue } = context;
   const bytes = length * elementBytes[type];
   const guard = Buffer.alloc(
@@ -75,7 +71,10 @@ export function allocateBuffer(
       for (let offset = 0; offset < bytes; offset += chunk.length)
         put(handle, offset, chunk.subarray(0, bytes - offset));
     },
-    read: (into) => get(handle, 0, into),
+    read(into) {
+      get(handle, 0, into);
+      if (padded) clearPadding(into, type);
+    },
     checkGuards() {
       const [before, after] = guardOffsets.map(damageAt);
       return before && after ? { ...before, count: before.count + after.count } : (before ?? after ?? null);

@@ -128,7 +128,8 @@ export class DeviceMemory {
       // Oclgrind checks bounds itself, reads too, but only those of the whole allocation.
       const guarded = spare >= roomForGuards && !device.name.includes('Oclgrind');
       const guardByte = guarded ? guardBytes[spec.role] : null;
-      await this.session.ask('allocateBuffer', { id, type: spec.type, length: spec.length, guardByte });
+      const { type, length, padded } = spec;
+      await this.session.ask('allocateBuffer', { id, type, length, padded, guardByte });
     } else {
       const { type, normalized, channels, size } = spec;
       await this.session.ask('allocateImage', { id, type, normalized, channels, size });

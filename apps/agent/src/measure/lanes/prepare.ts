@@ -16,6 +16,7 @@ export interface Placed {
   lane: Lane;
   /** The session in which each of its launches has run, so that the driver has generated all its code. */
   primedIn: Session | null;
+  preparingMs: number;
 }
 
 // Results should flow, and a lane's programs must stay in its cache until they are timed.
@@ -50,14 +51,16 @@ export async function prepareWave(
     await lane.warm;
     while (waiting.length > 0 && hasRoom()) {
       const [variant] = waiting.splice(nextFor(lane, waiting, claimed), 1) as [Variant];
-      const placed: Placed = { variant, lane, primedIn: null };
+      const placed: Placed = { variant, lane, primedIn: null, preparingMs: 0 };
       wave.push(placed);
       const unclaimed = variant.programKeys.filter((key) => !claimed.has(key));
       const shared = new Set(unclaimed.map((key) => groups.get(key) ?? []));
       for (const key of [...unclaimed, ...[...shared].flat().map((sharer) => sharer.key)]) claimed.add(key);
       for (const group of shared) await buildShared(job, lane, group);
       if (job.lanes.length === 1 || variant.programKeys.some((key) => troubled.has(key))) continue;
+      const start = performance.now();
       const { fault } = await attemptOnce(job, lane, (session) => prepare(job, session, placed));
+      placed.preparingMs = performance.now() - start;
       if (fault && !lane.current) for (const key of variant.programKeys) troubled.add(key);
     }
   }

@@ -10,7 +10,8 @@ const shortestSampleMs = { event: 0.2, host: 2 };
 const mostRunsPerSample = 256;
 /** Batching stops here whatever the events say. */
 const longBatchMs = 20;
-const samplingMs = 100;
+/** What warming up saves is nothing beside a run this long. */
+const longRunMs = 100;
 const sampleCounts = { least: 3, forInterval: 6, most: 50 };
 const tightInterval = 0.04;
 
@@ -67,12 +68,15 @@ export async function runsPerSample(staged: Staged, warm: Reading): Promise<numb
 }
 
 /** Times a verified variant until its median is sure, time is up, or it is clearly slower than `barMs`. */
-export async function timeVariant(staged: Staged, barMs: number): Promise<Omit<Timing, 'error'>> {
+export async function timeVariant(
+  staged: Staged,
+  barMs: number,
+  samplingMs: number,
+): Promise<Omit<Timing, 'error'>> {
   const setup = await load(staged);
   const warmUp = await sample(staged, 1);
   const runs = await runsPerSample(staged, warmUp);
-  // What warming up saves is nothing beside a long run.
-  const readings = runs === 1 && isCorroborated(warmUp) && warmUp.events!.busyMs > samplingMs ? [warmUp] : [];
+  const readings = runs === 1 && isCorroborated(warmUp) && warmUp.events!.busyMs > longRunMs ? [warmUp] : [];
   const end = performance.now() + samplingMs;
   while (!isEnough(readings, barMs, performance.now() >= end)) readings.push(await sample(staged, runs));
   const last = await laterRun(staged);

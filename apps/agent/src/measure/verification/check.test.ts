@@ -185,6 +185,18 @@ test('every kind of argument, setup launches and repeats reach the kernels', asy
   expect(result.setupMs).toBeGreaterThan(0);
 });
 
+test('the padding of 3-vectors may hold anything', async () => {
+  const plan = (body) =>
+    planOf(`kernel void k(global float *out) { int i = get_global_id(0); ${body} }`, [
+      { ...buffer('out', 'output'), padded: true },
+    ]);
+  const workload = workloadOf(plan('if (i % 4 < 3) out[i] = i;'), {});
+  const results = await measure(meter, [plan('out[i] = i;'), plan('if (i % 4 < 2) out[i] = i;')], {
+    workload,
+  });
+  expect(results).toMatchObject([{ outcome: 'ok' }, { mismatch: { index: 2, count: n / 4 } }]);
+});
+
 test('an output image is compared too', async () => {
   const plan = (value) =>
     planOf(
