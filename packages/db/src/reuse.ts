@@ -20,7 +20,7 @@ export async function findReusable(
       AND (search.id = ${search.id}
         OR trial.outcome <> 'timeout'
         OR (trial.outcome = 'timeout' AND search."runMs" >= ${search.runMs}))
-    ORDER BY trial."planHash", search.id = ${search.id} DESC, search.id DESC, trial.id`;
+    ORDER BY trial."planHash", trial.outcome IS NULL, search.id = ${search.id} DESC, search.id DESC, trial.id`;
   return new Map(trials.map((trial) => [trial.planHash!, trial]));
 }
 

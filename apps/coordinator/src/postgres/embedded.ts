@@ -32,22 +32,21 @@ export async function startEmbeddedPostgres(dataDirectory: string): Promise<Embe
   const port = await freePort();
   const logFile = join(dataDirectory, 'postgres.log');
   let pid = await launch(cluster, port, logFile, urlOf(port));
-  let stopping = false;
-  const restartIfDead = async () => {
-    while (!stopping) {
-      await sleep(1000, undefined, { ref: false });
-      if (stopping || isRunning(pid)) continue;
+  let restart: Promise<unknown> | null = null;
+  const watch = setInterval(() => {
+    if (restart || isRunning(pid)) return;
+    restart = launch(cluster, port, logFile, urlOf(port))
+      .then((next) => (pid = next))
       // Its old backends may take a moment to leave; the next round tries again.
-      pid = await launch(cluster, port, logFile, urlOf(port)).catch(() => pid);
-      if (stopping) await shutDown(pid);
-    }
-  };
-  void restartIfDead();
+      .catch(() => {})
+      .finally(() => (restart = null));
+  }, 1000).unref();
   return {
     url: urlOf(port),
-    stop() {
-      stopping = true;
-      return shutDown(pid);
+    async stop() {
+      clearInterval(watch);
+      await restart;
+      await shutDown(pid);
     },
   };
 }
@@ -95,9 +94,8 @@ async function launch(cluster: string, port: number, logFile: string, url: strin
   server.unref();
   let failure: string | undefined;
   server.on('error', (error) => (failure = error.message));
-  server.on('exit', () => (failure = readFileSync(logFile, 'utf8').trim().split('\n').slice(-5).join('\n')));
   // Recovery after a crash may take long, so there is no time limit while the server lives.
-  while (failure === undefined) {
+  while (failure === undefined && server.exitCode === null && server.signalCode === null) {
     const client = new pg.Client(url).on('error', () => {});
     try {
       await client.connect();
@@ -112,6 +110,7 @@ async function launch(cluster: string, port: number, logFile: string, url: strin
       await client.end();
     }
   }
+  failure ??= readFileSync(logFile, 'utf8').trim().split('\n').slice(-5).join('\n');
   throw new StartError(`Postgres did not start in ${cluster}: ${failure}`);
 }
 
