@@ -54,8 +54,10 @@ test('macros are written as C means them', () => {
     'A B C D E F',
   );
   expect(defines).toEqual({ A: '2.0', B: '0.5f', C: '1', D: 'float4', E: '512', F: '1000', PER_ITEM: '1' });
-  const plan = familyOf('range(1, 3)', '[0.5, 1]').plan(problem, { WG: 32, PER_ITEM: 1 });
-  expect(plan.programs[0].defines.PER_ITEM).toBe('1.0');
+  for (const values of ['[0.5, 1]', '[1.0, 2.0]']) {
+    const plan = familyOf('range(1, 3)', values).plan(problem, { WG: 32, PER_ITEM: 1 });
+    expect(plan.programs[0].defines.PER_ITEM).toBe('1.0');
+  }
 });
 
 test('build options can be tuned', () => {
@@ -92,7 +94,9 @@ test('each random fill has a seed of its own', () => {
 });
 
 test('an output of 3-vectors is padded', () => {
-  const { buffers } = familyOf('y, type: float', 'y, type: float3').plan(problem, { WG: 32, PER_ITEM: 1 });
+  const { buffers } = familyOf('y, type: float', 'y, type: float3', {
+    'k.cl': source.replace('float *y', 'float3 *y'),
+  }).plan(problem, { WG: 32, PER_ITEM: 1 });
   expect(buffers[0]).toMatchObject({ length: 4096, padded: true });
 });
 

@@ -1,6 +1,6 @@
 import { initSpec, readSpec } from '@tunefarm/formats';
 import { checkSpec, specOperation } from '@tunefarm/kernels';
-import { deviceScope } from '@tunefarm/plan';
+import { deviceScope, genericDevice } from '@tunefarm/plan';
 import { buildSpace, createRandom } from '@tunefarm/space';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { openMeter } from '../apps/agent/src/measure/meter.ts';
@@ -32,7 +32,7 @@ async function measure(entry, readFile, { problem: given = {}, configs } = {}) {
   const operation = specOperation(JSON.parse(JSON.stringify(spec)));
   const [family] = operation.families;
   const problem = operation.completeProblem(given);
-  const space = buildSpace(family.space(problem), { ...problem, ...deviceScope(meter.device) });
+  const space = buildSpace(family.space(problem), { ...problem, ...deviceScope(genericDevice) });
   const plans = (configs ?? [space.configOf(space.sample(createRandom(3)))]).map((config) =>
     family.plan(problem, config),
   );
@@ -102,20 +102,45 @@ test('setup, repeats, 64-bit and vector scalars and .npy files compute known val
   expect(wrong).toMatchObject({ outcome: 'wrong-result', mismatch: { buffer: 'sum', count: 2 } });
 });
 
-test('3-vectors are padded in files and in buffers', async () => {
+test('3-vectors are padded in files and buffers, and the padding is not compared', async () => {
   const files = memoryFiles({
-    'k.cl': `kernel void norm(global float *out, global const float3 *in) { out[get_global_id(0)] = dot(in[get_global_id(0)], (float3)(1, 10, 100)); }`,
+    'k.cl': `kernel void turn(global float3 *out, global const float3 *in) {
+      const int i = get_global_id(0);
+      vstore3(in[i].zxy * GAIN, 0, (global float *)(out + i));
+    }`,
     'in.npy': npyFile('<f4', [2, 3], Float32Array.of(1, 2, 3, 4, 5, 6)),
-    'out.npy': npyFile('<f4', [2], Float32Array.of(321, 654)),
+    'out.npy': npyFile('<f4', [2, 4], Float32Array.of(3, 1, 2, 99, 6, 4, 5, 99)),
     'k.yaml': `
       source: k.cl
-      kernel: norm
-      parameters: {}
+      kernel: turn
+      parameters: { GAIN: [1, 2] }
       launch: { global: 2 }
-      arguments: [{ name: out, type: float, size: 2, output: true }, { name: in, type: float3, size: 2, fill: in.npy }]
+      arguments: [{ name: out, type: float3, size: 2, output: true }, { name: in, type: float3, fill: in.npy }]
       reference: { files: { out: out.npy } }`,
   });
-  expect(verdicts(await measure('k.yaml', files))).toEqual(['verified']);
+  const [right, wrong] = await measure('k.yaml', files, { configs: [{ GAIN: 1 }, { GAIN: 2 }] });
+  expect(right).toMatchObject({ outcome: 'ok', verified: true });
+  expect(wrong).toMatchObject({ outcome: 'wrong-result', mismatch: { count: 6 } });
+});
+
+test("an image can be an output, and an input's size can depend on a parameter", async () => {
+  const files = memoryFiles({
+    'k.cl': `kernel void paint(write_only image2d_t out, global const float4 *in) {
+      const int x = get_global_id(0), y = get_global_id(1);
+      write_imagef(out, (int2)(x, y), in[y * 4 + x] + (SPARE == 2 ? 0.1f : 0));
+    }`,
+    'k.yaml': `
+      source: k.cl
+      kernel: paint
+      parameters: { SPARE: [0, 1, 2] }
+      launch: { global: [4, 2] }
+      arguments:
+        - { name: out, type: uchar4, image: [4, 2], normalized: true, output: true }
+        - { name: in, type: float4, size: 8 + SPARE, fill: { min: 0, max: 0.8 } }
+      reference: { config: { SPARE: 0 } }`,
+  });
+  const results = await measure('k.yaml', files, { configs: [{ SPARE: 1 }, { SPARE: 2 }] });
+  expect(results.map(({ outcome }) => outcome)).toEqual(['ok', 'wrong-result']);
 });
 
 test('build logs name the file and line of a mistake, and an absent include fails only its branch', async () => {

@@ -79,6 +79,8 @@ const callSchema = z.object({
   kernel: z.string(),
   global: z.array(formulaSchema),
   local: z.array(formulaSchema).optional(),
+  /** With coalesced tiling: the global size as it was written. */
+  domain: z.array(formulaSchema).optional(),
   /** Into the spec's arguments. */
   arguments: z.array(z.number().int()),
 });
@@ -96,7 +98,13 @@ const specSpaceSchema = z.object({
   presets: z.record(z.string(), problemSchema),
   /** A formula among the values gives one value, or a list of them. */
   parameters: z.array(
-    z.object({ name: z.string(), at, values: z.array(z.union([valueSchema, formulaSchema])) }),
+    z.object({
+      name: z.string(),
+      at,
+      values: z.array(z.union([valueSchema, formulaSchema])),
+      /** Its values were written like 2.0, and the source must see them so. */
+      isReal: z.boolean().optional(),
+    }),
   ),
   constraints: z.array(constraintSchema.extend({ at })),
 });

@@ -22,7 +22,7 @@ test.each([
     'size: 1, fill: 1',
     '"a" is a buffer, but argument 3 of "saxpy" (a) is a scalar. Give it a "value".',
   ],
-  ['x, type: float', 'x, type: float16x', 'unknown type'],
+  ['x, type: float', 'x, type: float3', 'For packed triples'],
   ['x, type: float', 'x, type: double', 'is a pointer to float'],
   ['size: n, fill: random }', 'size: n, local: true }', '"x" is local memory'],
   ['fill: random }', 'output: true }', `12:5: "x" is an output, but the spec's kernel takes it as const`],

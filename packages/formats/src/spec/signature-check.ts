@@ -123,8 +123,16 @@ function conflictOf(
     if (!parameter.isWriteOnly || argument.role !== 'input') return undefined;
     return { given: 'an input', wanted: 'write_only', advice: ' Give it "output: true" or "scratch: true".' };
   }
-  if (argument.kind === 'sampler' || !type || isReinterpreted || fits(argument, type, kind === 'scalar'))
-    return undefined;
+  if (argument.kind === 'sampler' || !type || isReinterpreted) return undefined;
+  if (kind !== 'scalar' && argument.lanes === 3 && type.lanes === 1) {
+    const advice = ` For packed triples, give it "type: ${argument.type}" and three times the size.`;
+    return {
+      given: 'of 3-vectors, each padded to four elements',
+      wanted: `a pointer to ${type.type}`,
+      advice,
+    };
+  }
+  if (fits(argument, type, kind === 'scalar')) return undefined;
   const given = `of type ${typeName(argument)}`;
   if (kind === 'scalar') return { given, wanted: `of type ${typeName(type)}` };
   const advice = /^(float16|u?int(8|16))$/.test(typeName(argument))

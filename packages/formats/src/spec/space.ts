@@ -25,7 +25,10 @@ export function readSpace(file: SpecFile, document: Document): { space: SpecSpac
     const at = document.atKey(path);
     if (names.problem.includes(name))
       throw new LocatedError(at, `"${name}" is both a parameter and a problem value.`);
-    return { name, at, values: readValues(names, written, path) };
+    const isReal =
+      Array.isArray(written) &&
+      written.slice(0, 8).some((_, index) => /^-?\d+\.\d*$/.test(document.spelling([...path, index]) ?? ''));
+    return { name, at, values: readValues(names, written, path), ...(isReal && { isReal }) };
   });
   const constraints = (file.constraints ?? []).map((written, index) => {
     if (typeof written !== 'object') return readFormula(names, written, ['constraints', index], 'device');

@@ -22,8 +22,10 @@ export function programOf(
   const macros = new Map<string, string>();
   for (const [index, { name, values }] of parameters.entries()) {
     // Among 0.5 and 1.5, a bare 1 would make C divide as integers.
-    const isReal = values.some((value) => typeof value === 'number' && !Number.isInteger(value));
-    macros.set(name, macroText(scope[name]!, isReal, spec.parameters[index]!.at));
+    const { at, isReal: isWrittenReal } = spec.parameters[index]!;
+    const isReal =
+      isWrittenReal || values.some((value) => typeof value === 'number' && !Number.isInteger(value));
+    macros.set(name, macroText(scope[name]!, isReal, at));
   }
   for (const { name, value } of spec.defines) {
     macros.set(name, typeof value === 'string' ? value : defineText(value, scope));
