@@ -1,4 +1,6 @@
+export * from './analysis/index.ts';
 export * from './batches.ts';
+export * from './bundles.ts';
 export { type Database, type Db, openDatabase, openPool, type Queries } from './connection.ts';
 export * from './devices.ts';
 export * from './files.ts';

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import {
   duration,
   examples,
@@ -8,6 +8,7 @@ import {
   wholeNumber,
   withFarmOptions,
 } from './arguments.ts';
+import { allowUnverifiedOption } from './bundles.ts';
 
 const kernelHelp = 'an operation, a family or a spec file';
 const strategyHelp = 'auto, surrogate, tabu, greedy, random or exhaustive';
@@ -18,7 +19,7 @@ export function addTuningCommands(program: Command): void {
   const tune = program
     .command('tune')
     .description('find the fastest correct config on each device model')
-    .argument('<kernel>', kernelHelp)
+    .argument('<kernel>', `${kernelHelp}; or sweep:ID, for the kernel as that sweep had it`)
     .option('--problem <problem>', 'PRESET, K=V,.. or both; repeat it for several sizes', repeatable)
     .option(
       '--config <K=V,..>',
@@ -43,6 +44,13 @@ export function addTuningCommands(program: Command): void {
     .option('--fresh', 'measure again what this device model has run before')
     .option('--no-transfer', 'ignore results from other device models, sizes and sweeps')
     .option('--detach', 'queue the sweep on a running farm, and do not wait for it')
+    .addOption(
+      new Option(
+        '--out <bundle>',
+        'write the winners as a bundle: .json, .tgz (npm), .h (C) or .csv',
+      ).conflicts('detach'),
+    )
+    .addOption(allowUnverifiedOption())
     .addOption(jsonOption());
   withFarmOptions(tune)
     .addHelpText(

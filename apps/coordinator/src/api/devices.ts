@@ -1,4 +1,4 @@
-import { findDevice, updateDevice } from '@tunefarm/db';
+import { findDevice, listDeviceTrials, updateDevice } from '@tunefarm/db';
 import { z } from 'zod';
 import { describeDevices } from '../devices/status.ts';
 import { NotFoundError } from '../errors.ts';
@@ -6,6 +6,16 @@ import { byId, memberProcedure, router, viewerProcedure } from './trpc.ts';
 
 export const devicesRouter = router({
   list: viewerProcedure.query(({ ctx }) => describeDevices(ctx.farm)),
+
+  /** Newest first. */
+  recentTrials: viewerProcedure.input(byId).query(async ({ ctx: { farm }, input: { id } }) => {
+    const device = await findDevice(farm.db, id);
+    if (!device) throw new NotFoundError(`There is no device ${id}.`);
+    return listDeviceTrials(farm.db, device, 12);
+  }),
+
+  /** Whether an agent on another machine could reach the farm directly. */
+  reach: viewerProcedure.query(({ ctx }) => ({ loopbackOnly: ctx.loopbackOnly })),
 
   /** `paused` gives its batch back, `draining` finishes it first. A removed device keeps its results. */
   setState: memberProcedure

@@ -1,14 +1,22 @@
 import { agentRouter } from './agent.ts';
+import { analysisRouter } from './analysis.ts';
+import { bundlesRouter } from './bundles.ts';
+import { compareRouter } from './compare.ts';
 import { devicesRouter } from './devices.ts';
 import { filesRouter } from './files.ts';
+import { kernelsRouter } from './kernels.ts';
 import { sweepsRouter } from './sweeps.ts';
 import { tokensRouter } from './tokens.ts';
 import { router } from './trpc.ts';
 
 export const appRouter = router({
   agent: agentRouter,
+  analysis: analysisRouter,
+  bundles: bundlesRouter,
+  compare: compareRouter,
   devices: devicesRouter,
   files: filesRouter,
+  kernels: kernelsRouter,
   sweeps: sweepsRouter,
   tokens: tokensRouter,
 });

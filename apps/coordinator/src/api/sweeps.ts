@@ -1,5 +1,6 @@
 import { findSearch, findSweep, listResults, listSearches, listSweeps, readTrialDetails } from '@tunefarm/db';
 import { z } from 'zod';
+import { summariseSweeps } from '../analysis/overview.ts';
 import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';
 import { createSweep } from '../sweeps/create.ts';
@@ -14,6 +15,14 @@ async function revisionOf(farm: Farm, id: number): Promise<string> {
   return [sweep?.state, ...searches.map(({ state, results }) => `${state}:${results}`)].join();
 }
 
+const listSchema = z
+  .object({
+    states: z.array(z.enum(['running', 'paused', 'done', 'failed', 'cancelled'])).optional(),
+    before: idSchema.optional(),
+    limit: z.number().int().min(1).max(500).default(50),
+  })
+  .prefault({});
+
 const control = (action: 'pause' | 'resume' | 'cancel') =>
   memberProcedure.input(byId).mutation(({ ctx, input }) => controlSweep(ctx.farm, input.id, action));
 
@@ -27,16 +36,13 @@ export const sweepsRouter = router({
 
   /** Newest first. For the next page, pass the last id as `before`. */
   list: viewerProcedure
-    .input(
-      z
-        .object({
-          states: z.array(z.enum(['running', 'paused', 'done', 'failed', 'cancelled'])).optional(),
-          before: idSchema.optional(),
-          limit: z.number().int().min(1).max(500).default(50),
-        })
-        .prefault({}),
-    )
+    .input(listSchema)
     .query(async ({ ctx, input }) => viewSweeps(ctx.farm, await listSweeps(ctx.farm.db, input))),
+
+  /** Like `list`, with only what is cheap enough to poll. */
+  summaries: viewerProcedure
+    .input(listSchema)
+    .query(async ({ ctx, input }) => summariseSweeps(ctx.farm, await listSweeps(ctx.farm.db, input))),
 
   get: viewerProcedure.input(byId).query(({ ctx, input }) => viewSweep(ctx.farm, input.id)),
 

@@ -8,6 +8,7 @@ import type { Farm } from '../farm.ts';
 export interface Context {
   farm: Farm;
   token: TokenRow | null;
+  loopbackOnly: boolean;
 }
 
 const t = initTRPC.context<Context>().create({

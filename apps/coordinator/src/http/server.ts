@@ -1,10 +1,12 @@
 import { existsSync } from 'node:fs';
+import type { AddressInfo } from 'node:net';
 import fastifyCookie from '@fastify/cookie';
 import fastifyStatic from '@fastify/static';
 import { type FastifyTRPCPluginOptions, fastifyTRPCPlugin } from '@trpc/server/adapters/fastify';
 import Fastify, { type FastifyError, type FastifyInstance } from 'fastify';
 import { type AppRouter, appRouter } from '../api/router.ts';
 import type { Farm } from '../farm.ts';
+import { addBundleRoutes } from './bundles.ts';
 import { addFileRoutes } from './files.ts';
 import { refuseForeignOrigin } from './guard.ts';
 import { addSessionRoutes, authenticate } from './session.ts';
@@ -37,13 +39,18 @@ export async function createServer(
   });
   addSessionRoutes(app, farm.db);
   addFileRoutes(app, farm.db);
+  addBundleRoutes(app, farm);
   await app.register(fastifyTRPCPlugin, {
     prefix: '/trpc',
     trpcOptions: {
       router: appRouter,
       // Queries may come as POST too, for inputs that are too long for a URL.
       allowMethodOverride: true,
-      createContext: async ({ req }) => ({ farm, token: await authenticate(farm.db, req) }),
+      createContext: async ({ req }) => ({
+        farm,
+        token: await authenticate(farm.db, req),
+        loopbackOnly: /^(127\.|::1$)/.test((app.server.address() as AddressInfo).address),
+      }),
       onError({ error, path }) {
         if (error.code === 'INTERNAL_SERVER_ERROR')
           farm.log.error({ err: error.cause, path }, 'request failed');
@@ -53,6 +60,11 @@ export async function createServer(
   // The pages hold no data, so they need no token.
   if (dashboardDirectory && existsSync(dashboardDirectory)) {
     await app.register(fastifyStatic, { root: dashboardDirectory, redirect: true });
+    app.setNotFoundHandler((request, reply) =>
+      request.headers.accept?.includes('text/html')
+        ? reply.code(404).sendFile('404.html')
+        : reply.code(404).send({ message: 'There is nothing at this address.' }),
+    );
   }
   return app;
 }

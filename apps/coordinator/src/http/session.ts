@@ -46,6 +46,14 @@ export function addSessionRoutes(app: FastifyInstance, db: Db): void {
     return reply.setCookie(cookieName(request), session, cookie).send({ name, role });
   });
 
+  /** Being signed out is no error here, so that a first visit leaves none in the browser's console. */
+  app.get('/auth/sign-in', async (request, reply) => {
+    const token = await authenticate(db, request);
+    const user =
+      token && token.role !== 'agent' ? { id: token.id, name: token.name, role: token.role } : null;
+    return reply.header('cache-control', 'no-store').send({ user });
+  });
+
   app.post('/auth/sign-out', async (request, reply) => {
     const token = await authenticate(db, request);
     if (!token) return reply.code(401).send({ message: 'You are not signed in.' });

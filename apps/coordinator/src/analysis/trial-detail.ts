@@ -1,0 +1,43 @@
+import { findDevice, findTrials, readFile, readTrialDetails } from '@tunefarm/db';
+import { type PackedPlan, programText, unpackPlan, workspaceBytes } from '@tunefarm/plan';
+import { NotFoundError } from '../errors.ts';
+import type { Farm } from '../farm.ts';
+import { viewTrial } from '../sweeps/views.ts';
+import { requireSearch } from './view.ts';
+
+async function viewPlan(farm: Farm, packed: PackedPlan) {
+  const plan = await unpackPlan(packed, async (hash) => String((await readFile(farm.db, hash)) ?? ''));
+  return {
+    programs: plan.programs.map((program) => ({ text: programText(program), options: program.options })),
+    setup: plan.setup,
+    steps: plan.steps,
+    workspaceBytes: workspaceBytes(plan),
+  };
+}
+
+export async function trialDetail(farm: Farm, id: number) {
+  const [trial] = await findTrials(farm.db, [id]);
+  if (!trial?.outcome) throw new NotFoundError(`There is no trial ${id}.`);
+  const [search, [detail], device] = await Promise.all([
+    requireSearch(farm, trial.searchId),
+    readTrialDetails(farm.db, [id]),
+    trial.deviceId === null ? null : findDevice(farm.db, trial.deviceId),
+  ]);
+  const { sweep, model, problem, flops, verified } = search;
+  const namesItsSpace = sweep.sourceHash === null && sweep.settings.edits.length === 0;
+  return {
+    ...viewTrial(search, trial),
+    sweepId: sweep.id,
+    /** The KERNEL by which `tunefarm tune` finds this config again. */
+    kernel: namesItsSpace ? trial.family : `sweep:${sweep.id}`,
+    timeoutMs: sweep.settings.timeoutMs,
+    model: { id: model.id, name: model.name },
+    host: device?.host ?? null,
+    problem,
+    flops,
+    verified,
+    finishedAt: trial.finishedAt,
+    result: detail?.result ?? null,
+    plan: detail?.plan ? await viewPlan(farm, detail.plan) : null,
+  };
+}

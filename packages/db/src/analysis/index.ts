@@ -1,0 +1,4 @@
+export * from './aggregates.ts';
+export * from './comparisons.ts';
+export type { Grouping, Slice } from './slice.ts';
+export * from './trial-lists.ts';
