@@ -37,7 +37,8 @@ test.each([
   [{ M_DIM: 0 }, 'M_DIM must be one of 1, 2, 4, 8, 16, 32, but is 0'],
   [{ ORDER: undefined }, 'ORDER must be one of n, m, but is missing'],
   [{ M_THR: 8 }, 'M_THR=8 exceeds m=5'],
-  [{ VECTOR: 8 }, 'VECTOR=8 exceeds n=7'],
+  [{ VECTOR: 8, N_THR: 8 }, 'VECTOR=8 exceeds n=7'],
+  [{ VECTOR: 4, N_THR: 6 }, 'VECTOR=4 does not divide N_THR=6'],
 ])('a config with %o makes no plan', (change, message) => {
   const problem = gemm.completeProblem({ m: 5, n: 7 });
   const plan = () => tiled.plan(problem, { ...tiled.defaultConfig(problem), ...change });

@@ -4,7 +4,7 @@ import type { Side, Tiling } from './tiling.ts';
 /** The names of one side's knobs, and of its size in the problem. */
 export interface SideNames {
   items: 'M_DIM' | 'N_DIM';
-  values: 'M_THR' | 'N_THR';
+  tile: 'M_THR' | 'N_THR';
   extent: string;
 }
 
@@ -13,9 +13,10 @@ export type TileNames = Record<Side['name'], SideNames>;
 
 export function tileParameters({ row }: TileNames): Parameter[] {
   const groupSides = [1, 2, 4, 8, 16, 32];
-  // Rows are counted in floats and columns in vectors, so a wider vector leaves the tile's shape valid.
-  const tileSides = (knob: string) =>
-    knob === row.values ? [1, 2, 3, 4, 6, 8, 12, 16, 24] : [1, 2, 3, 4, 6, 8];
+  // Columns are counted in floats too. Then a wider vector changes neither the block nor what must fit the
+  // problem, and the search reaches it in one move even where the tile already spans the whole side.
+  const shortSides = [1, 2, 3, 4, 6, 8, 12, 16, 24];
+  const tileSides = (knob: string) => (knob === row.tile ? shortSides : [...shortSides, 32, 48, 64, 96]);
   return [
     { name: 'M_DIM', values: groupSides },
     { name: 'N_DIM', values: groupSides },
@@ -29,8 +30,8 @@ export function tileParameters({ row }: TileNames): Parameter[] {
 
 /** Expressions for the number of blocks along each side, and for the floats that they cover. */
 export function tileExpressions({ row, column }: TileNames) {
-  const rowBlock = `${row.items} * ${row.values}`;
-  const columnBlock = `${column.items} * ${column.values} * VECTOR`;
+  const rowBlock = `${row.items} * ${row.tile}`;
+  const columnBlock = `${column.items} * ${column.tile}`;
   const rowBlocks = `ceil(${row.extent} / (${rowBlock}))`;
   const columnBlocks = `ceil(${column.extent} / (${columnBlock}))`;
   return {
@@ -51,15 +52,17 @@ export function tileConstraints(names: TileNames, flops: number): Constraint[] {
   const sums = 'M_THR * N_THR';
   const stagedBytes = `4 * K_BLK * (${rowBlock} + ${columnBlock})`;
   return [
+    // An item's columns are whole vectors.
+    { class: 'algorithm', name: 'vectors fill the tile', text: `${column.tile} % VECTOR == 0` },
     // A lone item has nobody to share its copy with.
     { class: 'algorithm', name: 'staging is shared', text: `not STAGE or ${items} > 1` },
     // A pass is written out in full, and a longer one outgrows instruction caches.
-    { class: 'algorithm', name: 'pass is short', text: `K_BLK * ${sums} <= 512` },
+    { class: 'algorithm', name: 'pass is short', text: `K_BLK * ${sums} <= 512 * VECTOR` },
     // Rows and vectors are moved back from the edge, so there must be room for them.
     {
       class: 'problem',
       name: 'tile fits',
-      text: `${row.values} <= ${row.extent} and VECTOR <= ${column.extent}`,
+      text: `${row.tile} <= ${row.extent} and VECTOR <= ${column.extent}`,
     },
     // Any shape works, but blocks that lie more than a quarter outside the result only waste time.
     { class: 'problem', name: 'few spare rows', text: `3 * ${coveredRows} <= 4 * ${row.extent}` },
@@ -83,7 +86,7 @@ export function tileConstraints(names: TileNames, flops: number): Constraint[] {
     {
       class: 'hardware',
       name: 'sums fit registers',
-      text: `(${sums} * ceil(VECTOR / max(1, device.nativeVectorWidth)) <= 32) if device.type == 'cpu' else (${sums} * VECTOR <= 128)`,
+      text: `${sums} <= (32 * min(VECTOR, max(1, device.nativeVectorWidth)) if device.type == 'cpu' else 128)`,
     },
     ...(flops >= manyFlops ? [notScalarOnCpu(column)] : []),
   ];
@@ -116,13 +119,18 @@ export function tilingOf(names: TileNames, config: Config, extents: Record<Side[
     name,
     extent: extents[name],
     items: Number(config[names[name].items]),
-    values: Number(config[names[name].values]),
+    values: Number(config[names[name].tile]) / width,
     width,
   });
   const rows = side('row', 1);
   const columns = side('column', Number(config.VECTOR));
+  if (!Number.isInteger(columns.values)) {
+    throw new InputError(
+      `VECTOR=${columns.width} does not divide ${names.column.tile}=${config[names.column.tile]}.`,
+    );
+  }
   if (rows.values > rows.extent) {
-    throw new InputError(`${names.row.values}=${rows.values} exceeds ${names.row.extent}=${rows.extent}.`);
+    throw new InputError(`${names.row.tile}=${rows.values} exceeds ${names.row.extent}=${rows.extent}.`);
   }
   if (columns.width > columns.extent) {
     throw new InputError(`VECTOR=${columns.width} exceeds ${names.column.extent}=${columns.extent}.`);
@@ -140,8 +148,8 @@ export function plainTileConfig(names: TileNames, extents: Record<Side['name'], 
   return {
     [names.row.items]: rowBlock / rowValues,
     [names.column.items]: largest([8, 4, 2], Math.ceil(extents.column / width)),
-    [names.row.values]: rowValues,
-    [names.column.values]: 1,
+    [names.row.tile]: rowValues,
+    [names.column.tile]: width,
     VECTOR: width,
     K_BLK: 1,
     STAGE: false,

@@ -11,8 +11,8 @@ import { type Conv2dProblem, conv2dFlops, outputSize } from '../problem.ts';
 
 /** As in the paper, M runs over the batch and N over the filters. */
 export const names: TileNames = {
-  row: { items: 'N_DIM', values: 'N_THR', extent: 'filters' },
-  column: { items: 'M_DIM', values: 'M_THR', extent: 'batch' },
+  row: { items: 'N_DIM', tile: 'N_THR', extent: 'filters' },
+  column: { items: 'M_DIM', tile: 'M_THR', extent: 'batch' },
 };
 
 export const parameters = [

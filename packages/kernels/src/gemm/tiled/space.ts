@@ -10,8 +10,8 @@ import {
 import { type GemmProblem, gemmFlops } from '../problem.ts';
 
 export const names: TileNames = {
-  row: { items: 'M_DIM', values: 'M_THR', extent: 'm' },
-  column: { items: 'N_DIM', values: 'N_THR', extent: 'n' },
+  row: { items: 'M_DIM', tile: 'M_THR', extent: 'm' },
+  column: { items: 'N_DIM', tile: 'N_THR', extent: 'n' },
 };
 
 const { rowBlocks, columnBlocks, coveredRows, coveredColumns } = tileExpressions(names);
