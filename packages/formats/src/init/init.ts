@@ -54,7 +54,8 @@ function quoted(text: string): string {
 
 function chooseKernel(kernels: Kernel[], wanted: string | undefined, path: string): Kernel {
   const names = [...new Set(kernels.map(({ name }) => name))];
-  if (names.length === 0) throw new InputError(`No __kernel function was found in ${path}.`);
+  if (names.length === 0)
+    throw new InputError(`No __kernel function was found in ${path}, outside branches that an #if skips.`);
   const named = kernels.filter(({ name }) => name === (wanted ?? names[0]));
   if (named.length > 0) return named.find(({ body }) => body.length > 0) ?? named[0]!;
   throw new InputError(

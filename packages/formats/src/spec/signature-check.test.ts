@@ -33,6 +33,7 @@ test('refuses names that look swapped, and a function that is no kernel', () => 
     '"y" and "x" look swapped',
   );
   expect(() => withSource(`void saxpy(${parameters}) {}`)).toThrow('is not marked __kernel');
+  expect(() => withSource(`#ifdef WANTED\n${source}#endif`)).toThrow('a branch that an #if skips');
 });
 
 // In each, the last parameter has the type that stands for $.

@@ -55,6 +55,12 @@ function checkCouldExist({ path, text, tokens, kernels }: Source, { kernel, kern
     plain > 0 && /^([;}] |^)(static |inline )*void$/.test(declarationBefore(tokens, plain));
   if (isPlainFunction) throw new LocatedError(kernelAt, `in ${path}, "${kernel}" is not marked __kernel.`);
   if (mayBeGenerated || tokens.some(isHidden)) return;
+  if (new RegExp(`\\bvoid\\s+${kernel}\\s*\\(`).test(text)) {
+    throw new LocatedError(
+      kernelAt,
+      `in ${path}, "${kernel}" is commented out, or in a branch that an #if skips. Is a macro missing from "defines"?`,
+    );
+  }
   const hint =
     didYouMean(kernel, names) || (names.length > 0 ? ` It has ${names.slice(0, 20).join(', ')}.` : '');
   throw new LocatedError(kernelAt, `${path} has no kernel named "${kernel}".${hint}`);
