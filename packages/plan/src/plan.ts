@@ -62,6 +62,8 @@ const launchSchema = z.object({
   global: z.array(count).min(1).max(3),
   /** When absent, the driver chooses. */
   local: z.array(count).min(1).max(3).optional(),
+  /** With coalesced tiling: the kernel covers this domain, whatever the global size. */
+  domain: z.array(count).min(1).max(2).optional(),
   arguments: z.array(argumentSchema),
 });
 export type Launch = z.infer<typeof launchSchema>;

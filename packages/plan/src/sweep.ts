@@ -52,6 +52,10 @@ export interface SweepSettings {
   configs: { family?: string; config: Config }[] | null;
   /** The sweep whose kernel this one took over, as it was then. */
   basedOn: number | null;
+  /** Where the farm made the sweep for a bundle's sake, and its winner means nothing. */
+  purpose?: 'cross-trials' | 'check';
+  /** For a check: the file that holds its plans. */
+  plansHash?: string;
   /** For one run of a variant. When null, it grows with the problem's FLOP count. */
   timeoutMs: number | null;
   /** Measure every plan, even one that this device model has run before. */

@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { examples } from './arguments.ts';
+import { addBundleCommands } from './bundles.ts';
 import { addFarmCommands } from './farm.ts';
 import { addTuningCommands } from './tuning.ts';
 
@@ -12,6 +13,7 @@ export function createProgram(): Command {
     .exitOverride()
     .addHelpText('after', examples('tunefarm up', 'tunefarm tune gemm --problem m=1024,n=1024,k=1024'));
   addTuningCommands(program);
+  addBundleCommands(program);
   addFarmCommands(program);
   return program;
 }

@@ -9,17 +9,21 @@ import {
 } from '@tunefarm/kernels';
 import { type Config, canonicalJson, type Problem, type ResolvedSpec } from '@tunefarm/plan';
 import { hashJson, packPlan, packWorkload } from '@tunefarm/plan/hash';
+import { type GivenPlan, givenOperation } from '../bundles/given-plans.ts';
 
-/** A built-in operation or family by name, or a user's spec. */
+/** A built-in operation or family by name, a user's spec, or the plans of a bundle under check. */
 export interface KernelRef {
   name: string;
   spec: ResolvedSpec | null;
+  given?: { hash: string; plans: GivenPlan[] };
 }
 
-export function openKernel({ name, spec }: KernelRef): { operation: Operation; families: readonly Family[] } {
-  if (!spec) return findKernel(name);
-  const operation = specOperation(spec);
-  return { operation, families: operation.families };
+export function openKernel({ name, spec, given }: KernelRef): {
+  operation: Operation;
+  families: readonly Family[];
+} {
+  const operation = given ? givenOperation(name, given.plans) : spec && specOperation(spec);
+  return operation ? { operation, families: operation.families } : findKernel(name);
 }
 
 /** The spec sees the uploaded files and no others. */

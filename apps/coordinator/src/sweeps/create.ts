@@ -66,7 +66,14 @@ export async function createSweep(farm: Farm, request: SweepRequest, createdBy: 
   const given = base && asked.problems.length === 0 ? base.settings.problems : asked.problems;
   const { operation, problems } = await farm.planner.run('resolveProblems', kernel, given);
   const edits = base && asked.edits.length === 0 ? base.settings.edits : asked.edits;
-  const settings = { ...asked, problems, edits, budget: completeBudget(request), basedOn: base?.id ?? null };
+  const settings = {
+    ...asked,
+    problems,
+    edits,
+    budget: completeBudget(request),
+    basedOn: base?.id ?? null,
+    plansHash: kernel.given?.hash,
+  };
   const chosen = await chooseModels(farm, settings.selector);
   const searches =
     chosen.models.length > 0 ? await prepareSearches(farm, kernel, settings, chosen.models) : [];

@@ -5,6 +5,7 @@ import {
   hashSchema,
   InputError,
   problemSchema,
+  type SweepSettings,
   selectorSchema,
   spaceEditSchema,
 } from '@tunefarm/plan';
@@ -51,7 +52,12 @@ export const sweepRequestSchema = z.strictObject({
   fresh: z.boolean().default(false),
   transfer: z.boolean().default(true),
 });
-export type SweepRequest = z.infer<typeof sweepRequestSchema>;
+type PublicRequest = z.infer<typeof sweepRequestSchema>;
+
+/** The farm's own sweeps may also have a purpose, and a file of plans for a kernel. */
+export interface SweepRequest extends Omit<PublicRequest, 'kernel'>, Pick<SweepSettings, 'purpose'> {
+  kernel: PublicRequest['kernel'] | { name: string; plansHash: string };
+}
 
 export interface RequestedKernel {
   kernel: KernelRef;
@@ -68,6 +74,12 @@ export async function readRequestedKernel(
 ): Promise<RequestedKernel> {
   if (typeof requested === 'string')
     return { kernel: { name: requested, spec: null }, files: new Map(), warnings: [] };
+  if ('plansHash' in requested)
+    return {
+      kernel: await givenKernel(farm, requested.name, requested.plansHash),
+      files: new Map(),
+      warnings: [],
+    };
   if ('sweep' in requested) {
     const base = await findSweep(farm.db, requested.sweep);
     if (!base) throw new NotFoundError(`There is no sweep ${requested.sweep}.`);
@@ -83,6 +95,11 @@ export async function readRequestedKernel(
   return { kernel: { name: spec.name, spec }, files, warnings };
 }
 
+async function givenKernel(farm: Farm, name: string, hash: string): Promise<KernelRef> {
+  return { name, spec: null, given: { hash, plans: JSON.parse(String(await readFile(farm.db, hash))) } };
+}
+
 export async function kernelOf(farm: Farm, sweep: SweepRow): Promise<KernelRef> {
+  if (sweep.settings.plansHash) return givenKernel(farm, sweep.kernel, sweep.settings.plansHash);
   return { name: sweep.kernel, spec: await readSweepSpec(farm.db, sweep.id) };
 }

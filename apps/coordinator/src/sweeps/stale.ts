@@ -16,7 +16,8 @@ export async function stalenessOf(
   winner: FinalistRow,
 ): Promise<Staleness | null> {
   if (await isModelOutdated(farm.db, search.modelId, winner.deviceId)) return 'driver';
-  const { sourceHash, operation } = search.sweep;
+  const { sourceHash, operation, settings } = search.sweep;
+  if (settings.plansHash) return null;
   if (sourceHash !== null)
     return (await latestSourceHash(farm.db, operation)) === sourceHash ? null : 'source';
   const { family, config, planHash } = winner.trial;

@@ -1,0 +1,72 @@
+import { InputError, type Selector } from '@tunefarm/plan';
+import { describeDownload, downloadBundle, type Origin, prepareDestination } from '../bundles/download.ts';
+import { coverageWarnings, followCrossTrials, type SweepSelection } from '../bundles/from-sweeps.ts';
+import { type FarmOptions, type FarmSession, withFarm } from '../farm/with-farm.ts';
+import { onInterrupt } from '../interrupt.ts';
+import { note, printJson } from '../print/text.ts';
+import type { BundleFormat } from '../program/bundles.ts';
+
+interface Options extends FarmOptions {
+  format?: BundleFormat;
+  out?: string;
+  devices?: Selector[];
+  publish?: string;
+  allowUnverified?: boolean;
+  json?: boolean;
+}
+
+export async function run(what: string[], options: Options): Promise<void> {
+  const { devices = [], publish, allowUnverified = false } = options;
+  const words = what.map((word) => word.replace(/^sweep:/, ''));
+  const reference = words.find((word) => !/^\d+$/.test(word));
+  if (reference !== undefined && (words.length > 1 || publish !== undefined)) {
+    throw new InputError(
+      `"${reference}" is not a sweep's id. Give sweeps' ids, or one NAME@VERSION that is published already.`,
+    );
+  }
+  if (options.json && options.out === '-')
+    throw new InputError('--json and --out - both need stdout. Leave one out.');
+  const destination = prepareDestination(options.out, options.format);
+  const signal = publish === undefined ? undefined : onInterrupt();
+
+  await withFarm(options, { agent: publish !== undefined, signal }, async (farm) => {
+    let origin: Origin;
+    let warnings: string[] = [];
+    if (reference === undefined) {
+      const sweepIds = words.length > 0 ? words.map(Number) : [await latestSweepId(farm)];
+      const selection = { sweepIds, devices, allowUnverified };
+      origin = publish === undefined ? selection : await publishSweeps(farm, publish, selection, signal!);
+      warnings = await coverageWarnings(farm, selection);
+    } else {
+      origin = { reference };
+    }
+    const written = await downloadBundle(farm, origin, destination, devices);
+    if (options.json) printJson({ ...written, warnings });
+    else note(describeDownload(written));
+  });
+}
+
+async function latestSweepId(farm: FarmSession): Promise<number> {
+  const id = await farm.call((api) => api.bundles.latestSweepId.query());
+  if (id === null) throw new InputError('No sweep has finished yet. Try "tunefarm tune gemm".');
+  note(`Exporting sweep ${id}, the last to have finished.`);
+  return id;
+}
+
+async function publishSweeps(
+  farm: FarmSession,
+  name: string,
+  selection: SweepSelection,
+  signal: AbortSignal,
+): Promise<Origin> {
+  for (;;) {
+    const answer = await farm.call((api) => api.bundles.publish.mutate({ name, ...selection }));
+    if (answer.state === 'measuring') {
+      await followCrossTrials(farm, answer.sweepIds, signal);
+      continue;
+    }
+    const reference = `${name}@${answer.version}`;
+    note(answer.isNew ? `Published ${reference}.` : `${reference} holds these results already.`);
+    return { reference };
+  }
+}
