@@ -131,12 +131,13 @@ static uint64_t stamp(word event, uint32_t which) {
 }
 
 // The launch really takes longer, so that the host's clock agrees with the event's.
-static void slow_down(word event) {
+static void slow_down(word event, word program) {
   static double factor = 1;
   if (factor < MOST_SLOWDOWN) factor *= 1 + number("FAULT_DRIFT");
   REAL(clWaitForEvents, 1, &event);
   double taken_ns = stamp(event, EVENT_END) - stamp(event, EVENT_START);
   double base_ns = getenv("FAULT_STEADY_MS") ? number("FAULT_STEADY_MS") * 1e6 : taken_ns;
+  if (getenv("FAULT_MARKED_MS") && is_chosen(program)) base_ns = number("FAULT_MARKED_MS") * 1e6;
   int64_t extra_ns = base_ns * factor - taken_ns;
   if (extra_ns > 0) usleep(extra_ns / 1000);
   for (int i = 0; i < MOST_EVENTS; i++) {
@@ -158,7 +159,7 @@ int clEnqueueNDRangeKernel(word queue, word kernel, word dimensions, word offset
   code = REAL(clEnqueueNDRangeKernel, queue, kernel, dimensions, offset, global, local, waits, wait_list, event);
   if (code || !event) return code;
   live_events++;
-  if (getenv("FAULT_DRIFT")) slow_down(*event);
+  if (getenv("FAULT_DRIFT")) slow_down(*event, program);
   return 0;
 }
 

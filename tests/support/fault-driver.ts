@@ -27,6 +27,8 @@ export interface Faults {
   FAULT_DRIFT?: string;
   /** With a drift, even of 0: what any launch takes before it, so that the machine's load plays no part. */
   FAULT_STEADY_MS?: string;
+  /** The same, for programs with the marker. */
+  FAULT_MARKED_MS?: string;
   FAULT_DEVICE_NAME?: string;
   FAULT_DRIVER_VERSION?: string;
   FAULT_C_VERSION?: string;

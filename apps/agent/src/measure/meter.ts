@@ -64,7 +64,8 @@ export async function openMeter(options: MeterOptions): Promise<Meter & { device
     signal.addEventListener('abort', stopLanes);
     try {
       const count = affordableLanes(device, batch);
-      await Promise.all(lanes.slice(count).map((lane) => lane.stop()));
+      const spent = lanes.filter((lane, index) => index >= count || lane.current?.programs.wornOut);
+      await Promise.all(spent.map((lane) => lane.stop()));
       const search = searchFor(searches, batch.key);
       return await work({
         batch: { ...batch, signal },

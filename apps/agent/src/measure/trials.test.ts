@@ -51,17 +51,21 @@ test('nothing is timed while another lane compiles', async () => {
 });
 
 test('on a device that slows by 2% a launch, drift shows the best variant though it came last', async () => {
-  const meter = await rig.forTest(steady(0.5, 0.02));
+  const meter = await rig.forTest({ ...steady(10, 0.02), FAULT_MARKER: markerOf(2), FAULT_MARKED_MS: '5' });
   const search = { key: 'drifting' };
-  const [early] = await measure(meter, [repeated(twice(), 4)], search);
+  const plans = [1, 2].map(versionOf);
+  const [early] = await measure(meter, [plans[0]], search);
+  await measure(meter, [repeated(plans[0], 10)], search);
   // The baseline is timed again only once that costs a small share of the time gone by.
-  await sleep(100 * Math.min(...early.hostSamples));
-  const plans = [repeated(twice(), 4), repeated(twice(), 3)];
+  await sleep(250 * Math.min(...early.hostSamples));
   const [last] = await measure(meter, [plans[1]], search);
   expect(last.timeMs).toBeGreaterThan(early.timeMs);
-  expect(last.drift).toBeGreaterThan(1.3);
+  expect(last.timeMs / last.drift).toBeLessThan(early.timeMs / early.drift);
   const finals = await meter.runFinals(batchOf(plans, search));
-  expect(rankInterleaved(finals.map(({ samples }) => samples))[0].index).toBe(1);
+  expect(rankInterleaved(finals.map(({ samples }) => samples))).toMatchObject([
+    { index: 1 },
+    { ratio: expect.closeTo(2, 1) },
+  ]);
 });
 
 test('waits out heat, says so, and gives up on a device that never cools', async () => {

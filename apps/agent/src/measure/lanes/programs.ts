@@ -6,6 +6,8 @@ import type { Sharer } from './sharing.ts';
 
 /** Builds that one runner keeps. A wave of variants, or all the finalists, must fit. */
 const mostBuilds = 64;
+/** Compilers keep a little of every build, even a released one. */
+const buildsInALife = 500;
 
 export interface Build {
   /** Null when it did not compile. */
@@ -20,8 +22,14 @@ export interface Build {
 /** The programs that a runner has built, least recently used first. */
 export class ProgramCache {
   readonly #builds = new Map<string, Build>();
+  #compiled = 0;
 
   constructor(private readonly session: Session) {}
+
+  /** Its runner should be replaced before the next batch. */
+  get wornOut(): boolean {
+    return this.#compiled >= buildsInALife;
+  }
 
   hasStandalone(key: string): boolean {
     return this.#builds.get(key)?.prefix === '';
@@ -94,6 +102,7 @@ export class ProgramCache {
   }
 
   async #compile(source: string, options: string[], totalMs: number): Promise<Build> {
+    this.#compiled++;
     const id = this.session.newId();
     const start = performance.now();
     const { built, log } = await this.session.child.request(

@@ -222,7 +222,7 @@ test('an output image is compared too', async () => {
 test('guard zones do not hide a read out of bounds from Oclgrind', async () => {
   const log = rig.newPath();
   const oclgrind = await rig.forTest({
-    TUNEFARM_OPENCL_LIBRARY: '/usr/lib/oclgrind/liboclgrind-rt.so',
+    TUNEFARM_OPENCL_LIBRARY: '/usr/lib/oclgrind/liboclgrind-rt.so:liboclgrind-rt.so',
     OCLGRIND_LOG: log,
   });
   await measure(oclgrind, [twice('out[i] = in[i + 1];')], { workload: workloadOf(null) });
