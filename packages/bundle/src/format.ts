@@ -6,7 +6,11 @@ import type { Config, PlanBody, Problem } from './plan.ts';
 /** Raised only when an older reader would be misled. Readers pass over fields that they do not know. */
 export const bundleFormat = 1;
 
-export interface Bundle {
+/** What `lookup` takes as a problem, by operation. */
+export type Problems = Record<string, Partial<Problem>>;
+
+/** An npm export narrows `Known` to its own operations. */
+export interface Bundle<Known extends Problems = Problems> {
   format: typeof bundleFormat;
   name: string;
   /** From 1, for each name. 0 for a bundle that was exported without being published. */
@@ -19,6 +23,8 @@ export interface Bundle {
   operations: BundleOperation[];
   /** By SHA-256. */
   sources: Record<string, string>;
+  /** Never there: it only carries the type. */
+  readonly known?: Known;
 }
 
 export interface BundleModel {

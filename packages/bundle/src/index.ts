@@ -6,3 +6,4 @@ export type { Bundle, Timing } from './format.ts';
 export { type Choice, lookup } from './lookup.ts';
 export type { Config, Plan, Problem } from './plan.ts';
 export { readBundle } from './read.ts';
+export { createTiling, type Tile, type Tiling, type TilingStore } from './tiling.ts';

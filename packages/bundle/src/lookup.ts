@@ -2,7 +2,7 @@
 import { deviceDistance, type Match, matches } from './devices/identity.ts';
 import type { DeviceInfo } from './devices/info.ts';
 import { BundleError } from './errors.ts';
-import type { Bundle, BundleOperation, Recipe, Result, Timing, TunedProblem } from './format.ts';
+import type { Bundle, BundleOperation, Problems, Recipe, Result, Timing, TunedProblem } from './format.ts';
 import { evaluate } from './formula.ts';
 import type { Config, Plan, Problem } from './plan.ts';
 import { completeProblem, differOnlyIn, formatProblem, sizeDistance } from './problems.ts';
@@ -42,11 +42,11 @@ const otherDriver = matches.indexOf('other-driver');
 const sameGpu = matches.indexOf('same-gpu');
 
 /** The best plan for a problem on a device. Throws a BundleError where the bundle has none that is valid. */
-export function lookup(
-  bundle: Bundle,
+export function lookup<Known extends Problems, Name extends keyof Known & string>(
+  bundle: Bundle<Known>,
   device: DeviceInfo,
-  operation: string,
-  problem: Partial<Problem> = {},
+  operation: Name,
+  problem?: Known[Name],
 ): Choice {
   const entry = bundle.operations.find(({ name }) => name === operation);
   if (!entry) {
@@ -61,7 +61,7 @@ export function lookup(
       throw new BundleError('bad-request', `The device lacks its "${key}".`);
   }
   const distances = new Map(bundle.models.map((model) => [model.id, deviceDistance(device, model.device)]));
-  const request = { bundle, device, problem: completeProblem(entry, problem), distances };
+  const request = { bundle, device, problem: completeProblem(entry, problem ?? {}), distances };
   const tuned = entry.problems.find((each) => differOnlyIn(request.problem, each.problem, []));
   // Where this size was tuned and nothing suits, another size's config may be one that failed here.
   const found =

@@ -1,5 +1,4 @@
-import { z } from 'zod';
-
+// Free of zod, because the runner that ships to apps uses it.
 export const elementBytes = {
   char: 1,
   uchar: 1,
@@ -15,7 +14,6 @@ export const elementBytes = {
 } as const;
 
 export type ElementType = keyof typeof elementBytes;
-export const elementTypeSchema = z.enum(Object.keys(elementBytes) as [ElementType, ...ElementType[]]);
 
 export function isFloating(type: ElementType): boolean {
   return type === 'half' || type === 'float' || type === 'double';

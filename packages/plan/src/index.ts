@@ -4,6 +4,7 @@ export * from './elements.ts';
 export * from './errors.ts';
 export * from './lease.ts';
 export * from './plan.ts';
+export * from './program-text.ts';
 export * from './spec.ts';
 export * from './statistics.ts';
 export * from './sweep.ts';

@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { elementBytes, elementTypeSchema } from './elements.ts';
+import { type ElementType, elementBytes } from './elements.ts';
 
 const count = z.number().int().positive();
+export const elementTypeSchema = z.enum(Object.keys(elementBytes) as [ElementType, ...ElementType[]]);
 export const hashSchema = z.string().regex(/^[0-9a-f]{64}$/, 'expected a SHA-256 hash in hex');
 
 /** The caller gives inputs and takes outputs. Scratch memory is the plan's own: its workspace. */
@@ -111,12 +112,6 @@ export async function unpackPlan(
     source: await readText(sourceHash),
   }));
   return { ...plan, programs: await Promise.all(programs) };
-}
-
-/** The text that the driver compiles. Build logs keep the source's own line numbers. */
-export function programText({ defines, source }: Program): string {
-  const lines = Object.entries(defines).map(([name, value]) => `#define ${name} ${value}\n`);
-  return lines.length === 0 ? source : `${lines.sort().join('')}#line 1\n${source}`;
 }
 
 /** Each launch of a plan once, whatever its repeats. */

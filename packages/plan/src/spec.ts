@@ -1,9 +1,8 @@
 // A spec as it is stored: checked, with every file that it names inlined or replaced by a hash.
 import { z } from 'zod';
 import { configSchema, constraintSchema, problemSchema, valueSchema } from './config.ts';
-import { elementTypeSchema } from './elements.ts';
 import { InputError } from './errors.ts';
-import { hashSchema } from './plan.ts';
+import { elementTypeSchema, hashSchema } from './plan.ts';
 import { samplerSettingsSchema } from './spec-file.ts';
 import { fillSchema, toleranceSchema } from './workload.ts';
 

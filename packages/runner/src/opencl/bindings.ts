@@ -1,7 +1,11 @@
 import koffi, { type LibraryHandle } from 'koffi';
 
 // Compilers recurse deeply on long expressions, and they run on koffi's stacks. This must precede any load.
-koffi.config({ sync_stack_size: 16 << 20, async_stack_size: 16 << 20, resident_async_pools: 1 });
+try {
+  koffi.config({ sync_stack_size: 16 << 20, async_stack_size: 16 << 20, resident_async_pools: 1 });
+} catch {
+  // An app that runs bundles may have loaded a library already, and then its settings stand.
+}
 
 export type Handle = bigint;
 export const pointerBytes = koffi.sizeof('void*');
@@ -50,10 +54,17 @@ export type Call = keyof typeof prototypes;
 export type OpenCl = Record<Call, ReturnType<LibraryHandle['func']>>;
 
 export function loadOpenCl(path: string): OpenCl {
+  return loadCalls(path, prototypes);
+}
+
+export function loadCalls<Name extends string>(
+  path: string,
+  wanted: Record<Name, readonly [result: string, parameters: string]>,
+): Record<Name, OpenCl[Call]> {
   const library = koffi.load(path);
   const bind =
     pixelBinder(library) ?? ((name, result, parameters) => library.func(`${result} ${name}(${parameters})`));
-  const calls = Object.entries(prototypes).map(([name, [result, parameters]]) => [
+  const calls = Object.entries<readonly [string, string]>(wanted).map(([name, [result, parameters]]) => [
     name,
     bind(name, result, parameters),
   ]);

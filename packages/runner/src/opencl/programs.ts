@@ -11,6 +11,7 @@ const faultsOfTheProgram = [-11, -42, -43];
 const mostLogCharacters = 16_000;
 
 export interface Program {
+  handle: Handle;
   kernel(name: string): Handle;
   describe(name: string): ReplyOf<'describe'>;
   release(): void;
@@ -42,13 +43,14 @@ function shortened(log: string): string {
   return `${log.slice(0, half)}\n[${log.length - 2 * half} characters left out]\n${log.slice(-half)}`;
 }
 
-function programOf({ cl, device }: Context, handle: Handle): Program {
+export function programOf({ cl, device }: Context, handle: Handle): Program {
   const kernels = new Map<string, Handle>();
   function kernel(name: string): Handle {
     if (!kernels.has(name)) kernels.set(name, create(cl, 'clCreateKernel', handle, name));
     return kernels.get(name)!;
   }
   return {
+    handle,
     kernel,
     describe(name) {
       const fact = (code: number) => queryNumber(cl, 'clGetKernelWorkGroupInfo', kernel(name), device, code);
