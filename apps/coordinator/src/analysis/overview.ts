@@ -13,7 +13,7 @@ export async function summariseSweeps(farm: Farm, sweeps: SweepRow[]) {
     state,
     problems: settings.problems,
     /** It measures chosen configs, and searches no further. */
-    chosen: Boolean(settings.configs),
+    chosen: Boolean(settings.configs ?? settings.purpose),
     createdBy,
     createdAt,
     finishedAt,

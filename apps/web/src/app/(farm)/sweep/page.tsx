@@ -1,0 +1,3 @@
+export { SweepPage as default } from '../../../sweep/sweep-page.tsx';
+
+export const metadata = { title: 'Sweep' };

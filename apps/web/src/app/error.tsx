@@ -1,0 +1,2 @@
+'use client';
+export { ErrorPage as default } from '../shell/dead-ends.tsx';

@@ -1,0 +1,64 @@
+import { Button, Menu } from '@mantine/core';
+import { useMutation } from '@tanstack/react-query';
+import { client, type Search, type Sweep } from '../api/client.ts';
+import { useRights } from '../api/session.ts';
+import { DownloadMenu } from '../bundles/download.tsx';
+import { ConfirmButton } from '../ui/confirm.tsx';
+import { Link, LinkButton } from '../ui/layout.tsx';
+import { refreshSweep } from './live.ts';
+
+export function SweepActions({
+  sweep: { id, state, searches, settings },
+  search,
+}: {
+  sweep: Sweep;
+  search: Search | undefined;
+}) {
+  const { mayChange } = useRights();
+  const control = useMutation({
+    mutationFn: (action: 'pause' | 'resume' | 'cancel') => client.sweeps[action].mutate({ id }),
+    onSettled: () => refreshSweep(id),
+  });
+  const isPaused = state === 'paused';
+  const winners = settings.purpose ? [] : searches.flatMap(({ winner }) => winner ?? []);
+  const isVerified = winners.every(({ verified }) => verified);
+  const publish = (
+    <>
+      <Menu.Divider />
+      <Menu.Item component={Link} href={`/bundles/?sweep=${id}`}>
+        Publish a version…
+      </Menu.Item>
+    </>
+  );
+  return (
+    <>
+      {search && search.results > 0 && <LinkButton href={`/compare/?a=${search.id}`}>Compare</LinkButton>}
+      {winners.length > 0 && (
+        <DownloadMenu
+          path={`sweeps/${id}`}
+          query={{ allowUnverified: String(!isVerified) }}
+          variant="filled"
+          more={mayChange && publish}
+          remark={isVerified ? undefined : 'Its winners were never checked, and may give wrong output.'}
+        >
+          {isVerified ? 'Download bundle' : 'Download unverified bundle'}
+        </DownloadMenu>
+      )}
+      {mayChange && (isPaused || state === 'running') && (
+        <>
+          <Button
+            variant="default"
+            loading={control.isPending}
+            onClick={() => control.mutate(isPaused ? 'resume' : 'pause')}
+          >
+            {isPaused ? 'Resume' : 'Pause'}
+          </Button>
+          <ConfirmButton label="Cancel" deed="Cancel the sweep" onConfirm={() => control.mutate('cancel')}>
+            It cannot be resumed, and searches that have not ended get no winner. Its trials are kept, and a
+            later sweep reuses them.
+          </ConfirmButton>
+        </>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,83 @@
+import type { ConstraintClass, SpaceSummary } from '@tunefarm/plan';
+import { Figure } from '../../charts/figure.tsx';
+import { distinct } from '../../charts/palette.ts';
+import { categoryAxis, type Draw, legend, plotArea, tooltip, valueAxis } from '../../charts/parts.ts';
+import { counted, formatCount, formatShare, formatTick } from '../../text/format.ts';
+
+type Funnel = Pick<SpaceSummary, 'cartesian' | 'valid' | 'funnel'>;
+
+const classColours: Record<ConstraintClass, string> = {
+  algorithm: distinct.blue,
+  problem: distinct.orange,
+  hardware: distinct.pink,
+};
+
+const drawFunnel: Draw<Funnel> = ({ cartesian, funnel }, palette, width) => {
+  let left = cartesian;
+  const rows = funnel.map((row) => {
+    left -= row.pruned;
+    return { ...row, left };
+  });
+  const names = rows.map(({ name, text }) => name ?? text);
+  const bar = { type: 'bar', stack: 'configs', barMaxWidth: 14 } as const;
+  return {
+    grid: { ...plotArea, top: 0, bottom: 26 },
+    xAxis: { ...valueAxis(palette, 'Configs'), max: cartesian },
+    yAxis: [
+      { ...categoryAxis(palette, '', names, width * 0.32), inverse: true },
+      {
+        ...categoryAxis(
+          palette,
+          '',
+          rows.map(({ pruned }) => (pruned > 0 ? `−${formatTick(pruned)}` : '0')),
+        ),
+        inverse: true,
+      },
+    ],
+    legend: legend(palette),
+    tooltip: {
+      ...tooltip(palette, ({ dataIndex }) => {
+        const row = rows[dataIndex]!;
+        return [
+          `${row.name ?? 'Constraint'} (${row.class})`,
+          row.text,
+          `Prunes ${counted(row.pruned, 'config')}, and leaves ${formatCount(row.left)}`,
+        ];
+      }),
+      trigger: 'axis',
+      axisPointer: { type: 'none' },
+    },
+    series: [
+      { ...bar, name: 'left', color: palette.edge, data: rows.map((row) => row.left) },
+      ...Object.entries(classColours).map(([name, color]) => ({
+        ...bar,
+        name,
+        color,
+        data: rows.map((row) => (row.class === name ? row.pruned : 0)),
+      })),
+    ],
+  };
+};
+
+export function FunnelFigure({
+  space: { cartesian, valid, funnel },
+  title = 'Pruning funnel',
+}: {
+  space: Funnel;
+  title?: string;
+}) {
+  const hint = `${formatCount(valid)} of ${counted(cartesian, 'config')} pass every constraint (${formatShare(valid / cartesian)}).`;
+  return (
+    <Figure
+      title={title}
+      hint={hint}
+      draw={drawFunnel}
+      data={funnel.length > 0 ? { cartesian, valid, funnel } : null}
+      empty="This space has no constraints, so nothing is pruned."
+      height={Math.max(150, 76 + 20 * funnel.length)}
+      summarise={() =>
+        funnel.map(({ name, text, pruned }) => `${name ?? text} prunes ${formatCount(pruned)}`).join('; ')
+      }
+    />
+  );
+}

@@ -1,0 +1,172 @@
+import { Group, UnstyledButton } from '@mantine/core';
+import type { ReactNode } from 'react';
+import type { Search, Sweep } from '../api/client.ts';
+import { isOpen, ProgressBar, TrialProgress } from '../sweeps/progress.tsx';
+import {
+  counted,
+  formatCount,
+  formatFigure,
+  formatMs,
+  formatResult,
+  formatValues,
+  modelLabel,
+} from '../text/format.ts';
+import { Card, Notice } from '../ui/layout.tsx';
+import { Clipped, ProblemLine, Result, Status, Tag, Unverified, Values } from '../ui/marks.tsx';
+import { type Column, TableCard } from '../ui/table.tsx';
+import { changeUrl } from '../ui/url-state.ts';
+import { TrialLink } from './result-columns.tsx';
+import { freshView } from './view.ts';
+
+function Stat({ label, value, children }: { label: string; value: ReactNode; children?: ReactNode }) {
+  return (
+    <div>
+      <dt>{label}</dt>
+      <dd>
+        <strong>{value}</strong>
+        <div className="muted small">{children}</div>
+      </dd>
+    </div>
+  );
+}
+
+function Stats({ search }: { search: Search }) {
+  const { winner, flops, results, target, counts, reused, spaces } = search;
+  const bestMs = winner?.timeMs ?? search.bestMs;
+  const sum = (key: 'valid' | 'cartesian') => spaces.reduce((total, space) => total + space[key], 0);
+  const interval = winner && `95% interval ${formatMs(winner.lowMs)} to ${formatMs(winner.highMs)}`;
+  const noSpeedUp = isOpen(search) ? 'known after the finals' : 'the default has no time';
+  return (
+    <dl className="stats">
+      <Stat
+        label={winner ? 'Winner' : 'Best so far'}
+        value={bestMs === null ? '–' : formatResult(flops, bestMs)}
+      >
+        {interval ?? (flops && bestMs !== null ? formatMs(bestMs) : null)}
+      </Stat>
+      <Stat label="Speed-up" value={winner?.speedUp ? `${formatFigure(winner.speedUp)}×` : '–'}>
+        {winner?.speedUp ? 'over the default config' : noSpeedUp}
+      </Stat>
+      <Stat
+        label="Trials"
+        value={isOpen(search) ? `${formatCount(results)} of ${formatCount(target)}` : formatCount(results)}
+      >
+        {isOpen(search) && <ProgressBar searches={[search]} />}
+        {formatCount(counts.ok ?? 0)} ok, {formatCount(Math.max(0, results - (counts.ok ?? 0)))} failed
+        {reused > 0 && `, ${formatCount(reused)} reused`}
+      </Stat>
+      <Stat label="Valid configs" value={formatCount(sum('valid'))}>
+        of {formatCount(sum('cartesian'))} before pruning
+      </Stat>
+    </dl>
+  );
+}
+
+export function SearchSummary({ search }: { search: Search }) {
+  const { model, problem, state, message, waiting, winner, verified } = search;
+  return (
+    <Card
+      title={model.name}
+      hint={[formatValues(problem), model.driverVersion && `driver ${model.driverVersion}`]
+        .filter(Boolean)
+        .join(' · ')}
+      actions={
+        <Group gap="xs" fz="xs">
+          {!verified && <Unverified />}
+          {(state === 'closing' || state === 'finals') && <Status state={state} />}
+        </Group>
+      }
+    >
+      {waiting && <Notice tone="info">{waiting}</Notice>}
+      {message && <Notice tone={state === 'failed' ? 'bad' : 'info'}>{message}</Notice>}
+      {!verified && (
+        <Notice tone="warn">
+          This kernel has no reference, so no output was checked: a fast variant may be a wrong one.
+        </Notice>
+      )}
+      {winner?.stale && (
+        <Notice tone="warn">
+          The {winner.stale} has changed since this winner was measured. Tune again before you rely on it.
+        </Notice>
+      )}
+      <Stats search={search} />
+      {winner && (
+        <Group gap="xs" fz="xs">
+          <TrialLink id={winner.trialId}>Winning config</TrialLink>
+          {search.spaces.length > 1 && <Tag>{winner.family}</Tag>}
+          <Values values={winner.config} />
+          {winner.ties.length > 0 && <Tag tone="info">tied with {counted(winner.ties.length, 'other')}</Tag>}
+          {winner.clock === 'host' && <Tag tone="warn">by the host’s clock</Tag>}
+        </Group>
+      )}
+    </Card>
+  );
+}
+
+export function SearchTable({ sweep: { searches, settings }, current }: { sweep: Sweep; current: Search }) {
+  const models = searches.map(({ model }) => model);
+  const choose = ({ id, problem }: Search) =>
+    changeUrl({
+      ...(formatValues(problem) === formatValues(current.problem) ? { page: null } : freshView),
+      search: id,
+    });
+  const bestOf = (row: Search) => row.winner?.timeMs ?? row.bestMs;
+  // What all problems share would only hide what tells them apart.
+  const differences = ({ problem }: Search) =>
+    Object.fromEntries(
+      Object.entries(problem).filter(([name, value]) =>
+        settings.problems.some((other) => other[name] !== value),
+      ),
+    );
+  const columns: Column<Search>[] = [
+    {
+      title: 'Device model',
+      value: (row) => row.model.name,
+      cell: (row) => (
+        <UnstyledButton className="link" onClick={() => choose(row)}>
+          <Clipped text={modelLabel(row.model, models)} />
+          {settings.problems.length > 1 && <ProblemLine problem={differences(row)} />}
+        </UnstyledButton>
+      ),
+    },
+    { title: 'Problem', only: 'file', value: (row) => formatValues(row.problem) },
+    {
+      title: 'State',
+      only: 'wide',
+      value: (row) => row.state,
+      cell: (row) => <Status state={row.waiting ? 'waiting' : row.state} />,
+    },
+    {
+      title: 'Trials',
+      right: true,
+      value: (row) => row.results,
+      cell: (row) => <TrialProgress searches={[row]} />,
+    },
+    {
+      title: 'Best',
+      unit: 'ms',
+      right: true,
+      value: bestOf,
+      cell: (row) => <Result ms={bestOf(row)} of={row} />,
+    },
+    {
+      title: 'Speed-up',
+      right: true,
+      only: 'wide',
+      value: (row) => row.winner?.speedUp ?? null,
+      cell: ({ winner }) => (winner?.speedUp ? `${formatFigure(winner.speedUp)}×` : '–'),
+    },
+    { title: 'Verified', only: 'file', value: (row) => row.verified },
+  ];
+  return (
+    <TableCard
+      title="Searches"
+      hint="One for each problem and device model. The charts below show the one that you choose."
+      columns={columns}
+      rows={searches}
+      keyOf={(row) => row.id}
+      isCurrent={(row) => row.id === current.id}
+      maxHeight={280}
+    />
+  );
+}

@@ -1,0 +1,123 @@
+'use client';
+import { Group } from '@mantine/core';
+import { useDocumentTitle } from '@mantine/hooks';
+import { useState } from 'react';
+import { explain, type Sweep } from '../api/client.ts';
+import { counted, formatDuration, formatValues } from '../text/format.ts';
+import { Empty, Link, LinkButton, Loaded, Notice, Page } from '../ui/layout.tsx';
+import { Ago, Status } from '../ui/marks.tsx';
+import { useUrl } from '../ui/url-state.ts';
+import { SweepActions } from './actions.tsx';
+import { Failures, Families, Sources } from './breakdowns.tsx';
+import { BestSoFarFigure } from './charts/best-so-far.tsx';
+import { FunnelFigure } from './charts/funnel.tsx';
+import { HistogramFigure } from './charts/histogram.tsx';
+import { ImportanceFigure } from './charts/importance.tsx';
+import { ParallelFigure } from './charts/parallel.tsx';
+import { Finalists } from './finalists.tsx';
+import { HeatmapCard } from './heatmap/card.tsx';
+import { useLiveSweep } from './live.ts';
+import { SearchSummary, SearchTable } from './summary.tsx';
+import { TrialDrawer } from './trials/drawer.tsx';
+import { TrialTable } from './trials/table.tsx';
+import { useView, type View } from './view.ts';
+
+function describeSettings({ strategy, budget, configs, selector, seed }: Sweep['settings']): string {
+  if (configs) return counted(configs.length, 'chosen config');
+  const limits = [
+    budget.trials && counted(budget.trials, 'trial'),
+    budget.timeMs && formatDuration(budget.timeMs),
+    budget.patience && `${counted(budget.patience, 'trial')} without progress`,
+  ].filter(Boolean);
+  const devices = formatValues(selector);
+  return [`${strategy} strategy, seed ${seed}`, limits.length > 0 && `up to ${limits.join(' or ')}`, devices]
+    .filter(Boolean)
+    .join(' · ');
+}
+
+function Analysis({ view }: { view: View }) {
+  return (
+    <>
+      <div className="columns">
+        <BestSoFarFigure view={view} />
+        <HistogramFigure view={view} />
+        <ImportanceFigure view={view} />
+        <FunnelFigure space={view.space} />
+      </div>
+      <ParallelFigure view={view} />
+      <Finalists search={view.search} />
+      <div className="columns">
+        <Families view={view} />
+        <Failures view={view} />
+      </div>
+      <Sources search={view.search} />
+      <TrialTable view={view} />
+    </>
+  );
+}
+
+function SweepBody({ sweep }: { sweep: Sweep }) {
+  const { search, view } = useView(sweep);
+  // The other charts wait for the first heatmap, so that on a large sweep their queries do not delay it.
+  const [hasHeatmap, setHasHeatmap] = useState(false);
+  useDocumentTitle(`${sweep.kernel} #${sweep.id} · tunefarm`);
+  const title = (
+    <>
+      {sweep.kernel} <span className="muted">#{sweep.id}</span>
+    </>
+  );
+  const took =
+    sweep.finishedAt &&
+    `, took ${formatDuration(Date.parse(sweep.finishedAt) - Date.parse(sweep.createdAt))}`;
+  const hint = (
+    <Group gap="2px 10px" fz="xs">
+      <span role="status">
+        <Status state={sweep.state} />
+      </span>
+      <span>
+        Started <Ago time={sweep.createdAt} /> by {sweep.createdBy}
+        {took} · {describeSettings(sweep.settings)}
+      </span>
+    </Group>
+  );
+  return (
+    <Page title={title} hint={hint} actions={<SweepActions sweep={sweep} search={search} />}>
+      {sweep.waiting && (
+        <Notice tone="info">
+          {sweep.waiting} <Link href="/fleet/">Add one on the Fleet page.</Link>
+        </Notice>
+      )}
+      {sweep.warnings.length > 0 && <Notice tone="warn">{sweep.warnings.join('\n')}</Notice>}
+      {search && sweep.searches.length > 1 && <SearchTable sweep={sweep} current={search} />}
+      {search && <SearchSummary search={search} />}
+      {view && <HeatmapCard sweep={sweep} view={view} onAnswer={() => setHasHeatmap(true)} />}
+      {view && hasHeatmap && <Analysis view={view} />}
+      <TrialDrawer />
+    </Page>
+  );
+}
+
+function NoSweep({ reason }: { reason: string }) {
+  return (
+    <Page title="Sweep">
+      <div className="card">
+        <Empty action={<LinkButton href="/sweeps/">See all sweeps</LinkButton>}>{reason}</Empty>
+      </div>
+    </Page>
+  );
+}
+
+function LiveSweep({ id }: { id: number }) {
+  const query = useLiveSweep(id);
+  if (query.error && !query.data) return <NoSweep reason={explain(query.error)} />;
+  return (
+    <Loaded query={query} height={600}>
+      {(sweep) => <SweepBody sweep={sweep} />}
+    </Loaded>
+  );
+}
+
+export function SweepPage() {
+  const id = useUrl().id('id');
+  return id === null ? <NoSweep reason="This link names no sweep." /> : <LiveSweep key={id} id={id} />;
+}
