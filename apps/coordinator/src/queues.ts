@@ -47,7 +47,14 @@ async function connectPostgres(url: string): Promise<Backend> {
   await runMigrations(client).finally(() => client.release());
   return {
     connection: pool as unknown as Backend['connection'],
-    create: createPostgresBackend as unknown as Factory,
+    create(name, options) {
+      const listeners = pool.listeners('error');
+      const backend = (createPostgresBackend as unknown as Factory)(name, options);
+      // Each queue listens to the pool and never stops, which would keep every queue that there ever was.
+      pool.removeAllListeners('error');
+      for (const listener of listeners) pool.on('error', listener as () => void);
+      return backend;
+    },
     close: () => pool.end(),
   };
 }
