@@ -1,0 +1,47 @@
+import { resolve } from 'node:path';
+import { Argument, Command } from 'commander';
+import { onNewFarm, planOf } from './cli.ts';
+
+interface Options {
+  data?: string;
+  seeds: number;
+}
+
+function withData(run: (directory: string) => Promise<void>) {
+  return async ({ data }: Options) => {
+    if (data === undefined)
+      console.log('Skipped: it needs --data DIR, a folder of published spaces and landscapes.');
+    else await run(resolve(process.env.INIT_CWD ?? '.', data));
+  };
+}
+
+const parts: Record<string, (options: Options) => Promise<void>> = {
+  spaces: withData(async (directory) => (await import('./spaces.ts')).benchSpaces(directory)),
+  search: withData(async (directory) => (await import('./search.ts')).benchSearch(directory)),
+  throughput: async () =>
+    (await import('./throughput.ts')).benchThroughput(async (spec, env) => {
+      const { wallMs, best } = await onNewFarm((tune) => tune([spec], env));
+      return { wallMs, config: best.config };
+    }),
+  kernels: async () =>
+    (await import('./kernels.ts')).benchKernels(async (kernel, problemText, budget) => {
+      const { best, problem } = await onNewFarm((tune) =>
+        tune([kernel, '--problem', problemText, '--budget', String(budget)]),
+      );
+      return { ...best, plan: planOf(best, problem) };
+    }),
+  transfer: async ({ seeds }) => (await import('./transfer.ts')).benchTransfer(seeds),
+};
+
+await new Command('npm run bench --')
+  .description('Measures tunefarm against its targets. Run it on an idle machine.')
+  .addArgument(new Argument('[parts...]', 'by default, all').choices(Object.keys(parts)))
+  .option('--data <dir>', 'a folder with spaces/ and landscapes/')
+  .option('--seeds <count>', 'for the live transfer', Number, 3)
+  .action(async (names: string[], options: Options) => {
+    for (const name of names.length > 0 ? names : Object.keys(parts)) {
+      console.log(`\n== ${name}`);
+      await parts[name]!(options);
+    }
+  })
+  .parseAsync();
