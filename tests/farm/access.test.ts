@@ -110,7 +110,7 @@ test('an agent can touch only its own devices and leases', async () => {
   const [owner, stranger] = [await enrolScripted(farm), await enrolScripted(farm)];
   await farm.api.sweeps.create.mutate({ kernel: await farm.upload(specFiles({ V: 'range(50)' })) });
   const { id: leaseId, variants } = await owner.lease();
-  const report = { leaseId, trialId: variants[0].trialId, result: okResult(1) };
+  const report = { leaseId, trials: [{ trialId: variants[0].trialId, result: okResult(1) }] };
   await expect(stranger.api.lease.mutate({ deviceId: owner.deviceId })).rejects.toThrow('another token');
   await expect(stranger.api.report.mutate(report)).rejects.toThrow('another token');
   await expect(stranger.api.finish.mutate({ leaseId, end: { kind: 'returned' } })).rejects.toThrow(

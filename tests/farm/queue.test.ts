@@ -79,7 +79,10 @@ describe.each(['Postgres', 'Redis'])('with the queue on %s', (backend) => {
     const { agent, search } = await start();
     const { id: leaseId, variants } = await agent.lease();
     const report = (timeMs) =>
-      agent.api.report.mutate({ leaseId, trialId: variants[0].trialId, result: okResult(timeMs) });
+      agent.api.report.mutate({
+        leaseId,
+        trials: [{ trialId: variants[0].trialId, result: okResult(timeMs) }],
+      });
     await report(5);
     await Promise.all([report(1), report(2)]);
     expect(await search()).toMatchObject({ results: 1, counts: { ok: 1 }, bestMs: 5 });
@@ -91,7 +94,10 @@ describe.each(['Postgres', 'Redis'])('with the queue on %s', (backend) => {
     await until(
       async () => (await query(farm.databaseUrl, 'SELECT FROM "Batch" WHERE losses = 1')).length === 3,
     );
-    const late = { leaseId: silent.id, trialId: silent.variants[2].trialId, result: okResult(0.5) };
+    const late = {
+      leaseId: silent.id,
+      trials: [{ trialId: silent.variants[2].trialId, result: okResult(0.5) }],
+    };
     expect(await agent.api.report.mutate(late)).toEqual({ stop: true });
     expect(await search()).toMatchObject({ results: 1, bestMs: 0.5 });
     const sweep = await (await enrolScripted(farm)).serve(id, bowl);

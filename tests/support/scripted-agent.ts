@@ -74,7 +74,8 @@ export async function enrolScripted(
       });
     }
     for (const { trialId, plan } of held.variants) {
-      if ((await api.report.mutate({ leaseId, trialId, result: script(plan, held) })).stop) break;
+      if ((await api.report.mutate({ leaseId, trials: [{ trialId, result: script(plan, held) }] })).stop)
+        break;
     }
     await api.finish.mutate({ leaseId, end: { kind: 'returned' } });
   }

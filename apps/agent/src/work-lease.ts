@@ -9,6 +9,7 @@ import {
 import type { Connection } from './connection.ts';
 import type { ReadFile } from './file-cache.ts';
 import { type Batch, type Meter, WorkloadError } from './measure/types.ts';
+import { createOutbox } from './outbox.ts';
 import type { Retry } from './retry.ts';
 import { readSensors } from './sensors.ts';
 
@@ -43,15 +44,15 @@ export async function workLease(link: Link, meter: Meter, lease: Lease): Promise
   }
   const renewals = setInterval(renew, Math.min(2500, lease.renewWithinMs / 4));
 
-  // One after another, so that they are stored in the order in which they were measured.
-  let reports: Promise<unknown> = Promise.resolve();
-  function report(index: number, result: TrialResult) {
-    const input = { leaseId, trialId: lease.variants[index]!.trialId, result };
-    const send = (signal: AbortSignal) =>
-      connection.call((api) => api.agent.report.mutate(input, { signal }));
-    reports = reports.then(() => retry(givingUp, send)).then(obey);
-    reports.catch(stop);
-  }
+  const outbox = createOutbox<{ trialId: number; result: TrialResult }>(async (trials) => {
+    obey(
+      await retry(givingUp, (signal) =>
+        connection.call((api) => api.agent.report.mutate({ leaseId, trials }, { signal })),
+      ),
+    );
+  }, stop);
+  const report = (index: number, result: TrialResult) =>
+    outbox.add({ trialId: lease.variants[index]!.trialId, result });
 
   async function measure() {
     try {
@@ -63,7 +64,7 @@ export async function workLease(link: Link, meter: Meter, lease: Lease): Promise
         const results = await meter.runFinals(batch);
         if (results.length > 0) return { kind: 'finals', results } as const;
       } else {
-        await meter.measure(batch, report).finally(() => reports);
+        await meter.measure(batch, report).finally(outbox.flush);
       }
       return { kind: 'returned' } as const;
     } catch (error) {

@@ -14,7 +14,7 @@ import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';
 import { endLease } from '../leases/end.ts';
 import { grantLease } from '../leases/grant.ts';
-import { finishLease, renewLease, reportTrial } from '../leases/report.ts';
+import { finishLease, renewLease, reportTrials } from '../leases/report.ts';
 import { agentProcedure, idSchema, router } from './trpc.ts';
 
 type Caller = { farm: Farm; token: TokenRow };
@@ -85,9 +85,14 @@ export const agentRouter = router({
     ),
 
   report: agentProcedure
-    .input(z.object({ leaseId: idSchema, trialId: idSchema, result: trialResultSchema }))
+    .input(
+      z.object({
+        leaseId: idSchema,
+        trials: z.array(z.object({ trialId: idSchema, result: trialResultSchema })).max(1000),
+      }),
+    )
     .mutation(async ({ ctx, input }) =>
-      reportTrial(ctx.farm, await ownLease(ctx, input.leaseId), input.trialId, input.result),
+      reportTrials(ctx.farm, await ownLease(ctx, input.leaseId), input.trials),
     ),
 
   finish: agentProcedure

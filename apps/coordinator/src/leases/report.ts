@@ -40,17 +40,17 @@ export async function renewLease(
 }
 
 /** The first result for a trial is the one that counts, even when its lease has run out. */
-export async function reportTrial(
+export async function reportTrials(
   farm: Farm,
   { device, batch }: { device: DeviceRow; batch: BatchRow },
-  trialId: number,
-  result: TrialResult,
+  trials: { trialId: number; result: TrialResult }[],
 ): Promise<Directive> {
-  if (batch.kind !== 'trials' || !batch.trialIds.includes(trialId)) {
-    throw new InputError(`Trial ${trialId} is not part of lease ${batch.id}.`);
-  }
+  const stray = trials.find(({ trialId }) => batch.kind !== 'trials' || !batch.trialIds.includes(trialId));
+  if (stray) throw new InputError(`Trial ${stray.trialId} is not part of lease ${batch.id}.`);
   const search = await changeSearch(farm, batch.searchId, async (tx) => {
-    await storeResult(tx, { searchId: batch.searchId, trialId, deviceId: device.id }, result);
+    for (const { trialId, result } of trials) {
+      await storeResult(tx, { searchId: batch.searchId, trialId, deviceId: device.id }, result);
+    }
   });
   return directive(device, batch, search);
 }
