@@ -31,7 +31,7 @@ export async function attemptOnce<T>(
 
 /**
  * Blames the variant only for a crash or a lost device that comes again in a fresh runner: systems kill
- * healthy processes, and an earlier variant may have done the damage. Nor for what it does in a shared build.
+ * healthy processes, and an earlier variant may have done the damage. Nor for failing to launch from a shared build.
  */
 export async function attempt<T>(
   job: Job,
@@ -40,8 +40,10 @@ export async function attempt<T>(
   action: (session: Session) => Promise<T>,
 ): Promise<Attempt<T>> {
   const first = await attemptOnce(job, lane, action);
-  if (!first.fault || variant.retried || first.fault.outcome === 'timeout') return first;
-  const needsFreshRunner = first.tainted && first.fault.outcome !== 'wrong-result';
+  if (!first.fault || variant.retried) return first;
+  // A wrong result always stands: a second chance would let a race through.
+  if (first.fault.outcome === 'timeout' || first.fault.outcome === 'wrong-result') return first;
+  const needsFreshRunner = first.tainted;
   if (!needsFreshRunner && variant.built !== 'shared') return first;
   variant.standalone = true;
   if (needsFreshRunner) {
