@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
 import { type Connection, connect } from '@tunefarm/agent';
 import { InputError } from '@tunefarm/plan';
 import { lockHolder, tryLock } from '@tunefarm/plan/process';
@@ -91,6 +92,8 @@ async function hostPassingFarm<T>(
   { agent, signal }: { agent: boolean; signal?: AbortSignal },
   command: (connection: Connection, withoutDevices: boolean) => Promise<T>,
 ): Promise<T> {
+  // Optimising Prisma's large WebAssembly takes a core for a second, and pays only in a farm that stays.
+  setFlagsFromString('--no-wasm-tier-up --no-wasm-dynamic-tiering');
   const { startLocalFarm } = await import('./local-farm.ts');
   const farm = await startLocalFarm({ directory, host: '127.0.0.1', port: 0, agent, passing: true });
   try {
