@@ -2,7 +2,7 @@ import { useComputedColorScheme } from '@mantine/core';
 import { useElementSize } from '@mantine/hooks';
 import type { ECElementEvent, EChartsType } from 'echarts/core';
 import { type Ref, useEffect, useEffectEvent, useImperativeHandle, useState } from 'react';
-import { palettes } from './palette.ts';
+import { fontFamily, palettes } from './palette.ts';
 import type { Draw } from './parts.ts';
 
 export interface ChartProps<Data> {
@@ -43,7 +43,7 @@ export function Chart<Data>({ draw, data, height, summary, onClick, ref }: Chart
     const base = {
       animation: false,
       backgroundColor: palette.surface,
-      textStyle: { fontFamily: 'system-ui, sans-serif' },
+      textStyle: { fontFamily },
     };
     // Merging the rest keeps a tooltip open while a live chart moves on.
     chart.setOption(

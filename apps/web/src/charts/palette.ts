@@ -1,3 +1,7 @@
+/** For pages and charts alike. All are the system's own, so that nothing is downloaded. */
+export const fontFamily =
+  "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Noto Sans', Helvetica, Arial, sans-serif";
+
 /** As in styles.css. A saved chart has no style sheet, so it needs the values themselves. */
 export const palettes = {
   light: {

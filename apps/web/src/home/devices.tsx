@@ -1,22 +1,27 @@
-import { Stack } from '@mantine/core';
+import { Group, Stack } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import { api, type Device, polled } from '../api/client.ts';
-import { Activity } from '../fleet/activity.tsx';
+
 import { concernOf, describeSensors } from '../fleet/sensors.ts';
 import { counted } from '../text/format.ts';
 import { Card, Empty, Link, LinkButton, Loaded } from '../ui/layout.tsx';
-import { Clipped } from '../ui/marks.tsx';
+import { Clipped, Status } from '../ui/marks.tsx';
 
-const mostShown = 6;
+const mostShown = 8;
 
 function DeviceLine({ device }: { device: Device }) {
+  const { id, name, host, status, sensors, sweepId } = device;
+  const facts = [host, describeSensors(sensors), sweepId !== null && `on sweep #${sweepId}`];
   return (
     <div>
-      <Link href={`/fleet/?device=${device.id}`}>
-        <Clipped text={device.name} />
-      </Link>
-      <Clipped text={[device.host, describeSensors(device.sensors)].filter(Boolean).join(' · ')} muted />
-      <Activity device={device} />
+      <Group justify="space-between" wrap="nowrap" gap="xs">
+        <Link href={`/fleet/?device=${id}`}>
+          <Clipped text={name} />
+        </Link>
+        <Status state={status} />
+      </Group>
+      <Clipped text={facts.filter(Boolean).join(' · ')} muted />
+      <div className="small">{concernOf(device)}</div>
     </div>
   );
 }

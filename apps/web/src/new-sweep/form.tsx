@@ -151,6 +151,11 @@ export function NewSweepForm() {
                 : 'The count of valid configs and the funnel appear once there is a kernel.'}
             </Text>
           )}
+          {request && !preview.found && !preview.refusal && (
+            <Text size="sm" className="muted" aria-busy>
+              Counting the valid configs…
+            </Text>
+          )}
           {preview.refusal && <Notice tone="bad">{preview.refusal}</Notice>}
           {create.error && <Notice tone="bad">{explain(create.error)}</Notice>}
           <Button

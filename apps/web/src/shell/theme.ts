@@ -1,4 +1,5 @@
 import { type CSSVariablesResolver, createTheme } from '@mantine/core';
+import { fontFamily } from '../charts/palette.ts';
 
 const small = { defaultProps: { size: 'xs' } };
 const closable = { closeButtonProps: { 'aria-label': 'Close' } };
@@ -8,7 +9,7 @@ export const theme = createTheme({
   primaryShade: 8,
   defaultRadius: 6,
   respectReducedMotion: true,
-  fontFamily: 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif',
+  fontFamily,
   fontSizes: { xs: '0.8125rem', sm: '0.875rem', md: '0.875rem' },
   headings: {
     fontWeight: '600',
@@ -32,6 +33,7 @@ const ours = {
   '--mantine-color-body': 'var(--surface)',
   '--mantine-color-text': 'var(--text)',
   '--mantine-color-dimmed': 'var(--quiet)',
+  '--mantine-color-placeholder': 'color-mix(in srgb, var(--quiet) 80%, var(--surface))',
   '--mantine-color-error': 'var(--bad)',
   '--mantine-color-default': 'var(--surface)',
   '--mantine-color-default-hover': 'var(--shade)',

@@ -31,7 +31,7 @@ function Stat({ label, value, children }: { label: string; value: ReactNode; chi
 }
 
 function Stats({ search }: { search: Search }) {
-  const { winner, flops, results, target, counts, reused, spaces } = search;
+  const { winner, flops, results, target, counts, reused, spaces, state, message } = search;
   const bestMs = winner?.timeMs ?? search.bestMs;
   const sum = (key: 'valid' | 'cartesian') => spaces.reduce((total, space) => total + space[key], 0);
   const interval = winner && `95% interval ${formatMs(winner.lowMs)} to ${formatMs(winner.highMs)}`;
@@ -54,6 +54,7 @@ function Stats({ search }: { search: Search }) {
         {isOpen(search) && <ProgressBar searches={[search]} />}
         {formatCount(counts.ok ?? 0)} ok, {formatCount(Math.max(0, results - (counts.ok ?? 0)))} failed
         {reused > 0 && `, ${formatCount(reused)} reused`}
+        {state !== 'failed' && <div>{message}</div>}
       </Stat>
       <Stat label="Valid configs" value={formatCount(sum('valid'))}>
         of {formatCount(sum('cartesian'))} before pruning
@@ -78,7 +79,7 @@ export function SearchSummary({ search }: { search: Search }) {
       }
     >
       {waiting && <Notice tone="info">{waiting}</Notice>}
-      {message && <Notice tone={state === 'failed' ? 'bad' : 'info'}>{message}</Notice>}
+      {message && state === 'failed' && <Notice tone="bad">{message}</Notice>}
       {!verified && (
         <Notice tone="warn">
           This kernel has no reference, so no output was checked: a fast variant may be a wrong one.
@@ -91,7 +92,7 @@ export function SearchSummary({ search }: { search: Search }) {
       )}
       <Stats search={search} />
       {winner && (
-        <Group gap="xs" fz="xs">
+        <Group gap="2px 10px" fz="xs">
           <TrialLink id={winner.trialId}>Winning config</TrialLink>
           {search.spaces.length > 1 && <Tag>{winner.family}</Tag>}
           <Values values={winner.config} />
@@ -161,12 +162,12 @@ export function SearchTable({ sweep: { searches, settings }, current }: { sweep:
   return (
     <TableCard
       title="Searches"
-      hint="One for each problem and device model. The charts below show the one that you choose."
+      hint="One for each problem and device model. Choose the one to look into."
       columns={columns}
       rows={searches}
       keyOf={(row) => row.id}
       isCurrent={(row) => row.id === current.id}
-      maxHeight={280}
+      maxHeight={220}
     />
   );
 }

@@ -88,8 +88,12 @@ function SweepBody({ sweep }: { sweep: Sweep }) {
         </Notice>
       )}
       {sweep.warnings.length > 0 && <Notice tone="warn">{sweep.warnings.join('\n')}</Notice>}
-      {search && sweep.searches.length > 1 && <SearchTable sweep={sweep} current={search} />}
-      {search && <SearchSummary search={search} />}
+      {search && (
+        <div className="columns">
+          {sweep.searches.length > 1 && <SearchTable sweep={sweep} current={search} />}
+          <SearchSummary search={search} />
+        </div>
+      )}
       {view && <HeatmapCard sweep={sweep} view={view} onAnswer={() => setHasHeatmap(true)} />}
       {view && hasHeatmap && <Analysis view={view} />}
       <TrialDrawer />

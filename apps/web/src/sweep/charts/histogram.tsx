@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import { api, type Outputs } from '../../api/client.ts';
 import { Figure } from '../../charts/figure.tsx';
-import { categoryAxis, type Draw, plotArea, speedTitle, tooltip, valueAxis } from '../../charts/parts.ts';
+import { type Draw, plotArea, speedTitle, tooltip, valueAxis } from '../../charts/parts.ts';
 import { counted, formatFigure, formatResult, speedOf, speedUnit } from '../../text/format.ts';
 import { requestOf, type View } from '../view.ts';
 
@@ -9,33 +9,25 @@ type Histogram = NonNullable<Outputs['analysis']['histogram']> & { flops: number
 
 const drawHistogram: Draw<Histogram> = ({ slowestMs, fastestMs, counts, flops, verified }, palette) => {
   const [low, high] = [speedOf(flops, slowestMs), speedOf(flops, fastestMs)];
-  const speedAt = (bin: number) => formatFigure(low + ((high - low) * bin) / counts.length);
+  const speedAt = (bin: number) => low + ((high - low) * bin) / counts.length;
   const unit = speedUnit(flops);
-  const middles = categoryAxis(
-    palette,
-    speedTitle(unit, verified),
-    counts.map((_, bin) => speedAt(bin + 0.5)),
-  );
   return {
     grid: plotArea,
-    xAxis: {
-      ...middles,
-      axisLabel: { color: palette.quiet, fontSize: 11, interval: Math.floor(counts.length / 6) },
-    },
+    xAxis: { ...valueAxis(palette, speedTitle(unit, verified)), scale: true, splitLine: { show: false } },
     yAxis: { ...valueAxis(palette, 'Trials'), minInterval: 1 },
     tooltip: tooltip(palette, ({ dataIndex }) => [
-      `${speedAt(dataIndex)} to ${speedAt(dataIndex + 1)} ${unit}`,
+      `${formatFigure(speedAt(dataIndex))} to ${formatFigure(speedAt(dataIndex + 1))} ${unit}`,
       counted(counts[dataIndex]!, 'trial'),
     ]),
-    // The fast tail is what matters, and in a large sweep it would be too thin to see.
     series: [
       {
         type: 'bar',
         color: palette.main,
-        barCategoryGap: '10%',
+        barWidth: '88%',
         barMaxWidth: 60,
+        // The fast tail is what matters, and in a large sweep it would be too thin to see.
         barMinHeight: 2,
-        data: counts.map((count) => count || null),
+        data: counts.map((count, bin) => [speedAt(bin + 0.5), count || '-']),
       },
     ],
   };

@@ -15,6 +15,9 @@ interface Lines {
   verified: boolean;
 }
 
+/** Trials with the same values would hide each other, so each line lies a little to one side. */
+const nudge = (id: number) => 0.2 * (((id * 0.618034) % 1) - 0.5);
+
 const drawLines: Draw<Lines> = ({ trials, parameters, flops, verified }, palette, width) => {
   const varied = parameters
     .map((each, place) => ({ ...each, place }))
@@ -48,9 +51,15 @@ const drawLines: Draw<Lines> = ({ trials, parameters, flops, verified }, palette
         ...look,
         dim,
         name,
-        type: 'category' as const,
-        data: values.map(String),
-        axisLabel: label,
+        min: -0.5,
+        max: values.length - 0.5,
+        axisLabel: {
+          ...label,
+          customValues: [...values.keys()].filter(
+            (index) => index % Math.ceil(values.length / (isStacked ? 8 : 16)) === 0,
+          ),
+          formatter: (index: number) => String(values[index]),
+        },
       })),
       {
         ...look,
@@ -72,10 +81,10 @@ const drawLines: Draw<Lines> = ({ trials, parameters, flops, verified }, palette
         type: 'parallel',
         progressive: 0,
         inactiveOpacity: 0.03,
-        lineStyle: { width: 1.25, opacity: 0.6 },
+        lineStyle: { width: 1, opacity: 0.65 },
         emphasis: { lineStyle: { width: 3, opacity: 1 } },
-        data: trials.map(({ point }, index) => ({
-          value: [...varied.map(({ place }) => point[place]!), speeds[index]!],
+        data: trials.map(({ id, point }, index) => ({
+          value: [...varied.map(({ place }) => point[place]! + nudge(id)), speeds[index]!],
           lineStyle: { color: speedColour(high === low ? 1 : (speeds[index]! - low) / (high - low)).fill },
         })),
       },

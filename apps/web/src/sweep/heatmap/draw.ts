@@ -1,5 +1,5 @@
 import type { CustomSeriesOption, CustomSeriesRenderItemReturn } from 'echarts';
-import { type Palette, speedColour, speedScale } from '../../charts/palette.ts';
+import { fontFamily, type Palette, speedColour, speedScale } from '../../charts/palette.ts';
 import { categoryAxis, type Draw, legend, plotArea, tooltip } from '../../charts/parts.ts';
 import { formatFigure, formatMs, formatResult, formatShare, speedOf } from '../../text/format.ts';
 import { axisLabel } from '../view.ts';
@@ -65,7 +65,7 @@ function cellSeries(
     const font = {
       fontSize: 11,
       fontWeight: placeOf(bestMs) === 1 ? 700 : 400,
-      fontFamily: 'system-ui, sans-serif',
+      fontFamily,
     };
     return [tile, { type: 'text', silent: true, z2: 20, style: { text, fill: ink, ...centre, ...font } }];
   }
