@@ -26,7 +26,7 @@ const context = openContext(loadOpenCl(job.library), job.deviceIndex);
 const clblast = koffi.load(process.platform === 'linux' ? 'libclblast.so.1' : `libclblast${koffi.extension}`);
 
 const memories = job.buffers.map(({ type, length }) => {
-  const memory = allocateBuffer(context, type, length, null);
+  const memory = allocateBuffer(context, { type, length, guardByte: null });
   memory.write(Buffer.from(new Float32Array(length).fill(1).buffer));
   return memory;
 });

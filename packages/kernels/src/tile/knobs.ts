@@ -50,7 +50,7 @@ export function tileConstraints(names: TileNames, flops: number): Constraint[] {
   const { rowBlock, columnBlock, coveredRows, coveredColumns } = tileExpressions(names);
   const items = 'M_DIM * N_DIM';
   const sums = 'M_THR * N_THR';
-  const stagedBytes = `4 * K_BLK * (${rowBlock} + ${columnBlock})`;
+  const bytesPerStep = `4 * (${rowBlock} + ${columnBlock})`;
   return [
     // An item's columns are whole vectors.
     { class: 'algorithm', name: 'vectors fill the tile', text: `${column.tile} % VECTOR == 0` },
@@ -80,7 +80,7 @@ export function tileConstraints(names: TileNames, flops: number): Constraint[] {
     {
       class: 'hardware',
       name: 'two groups fit local memory',
-      text: `not STAGE or 2 * ${stagedBytes} <= device.localMemSize`,
+      text: `not STAGE or K_BLK <= device.localMemSize // (2 * ${bytesPerStep})`,
     },
     // A CPU has at most 32 vector registers. A GPU gives an item at most 256 floats, operands included.
     {
