@@ -33,7 +33,8 @@ export async function heatmap(farm: Farm, view: View, names: AxisNames) {
 /** The cells that hold no valid config, each as `y * columns + x`. Null where that cannot be told. */
 export async function prunedCells(farm: Farm, view: View, names: AxisNames): Promise<number[] | null> {
   const { x, y } = makeAxes(view, names);
-  const { sweep, problem, model } = view.search;
+  const { sweep, problem, model, spaces } = view.search;
+  const searched = spaces.find(({ family }) => family === view.family)!;
   const kernel = await kernelOf(farm, sweep);
   const request = { kernel, problem, device: model.info, edits: sweep.settings.edits };
   const pins = view.filters.map(({ grouping, class: index }) => ({
@@ -41,7 +42,7 @@ export async function prunedCells(farm: Farm, view: View, names: AxisNames): Pro
     value: grouping.values[index]!,
   }));
   try {
-    return await farm.planner.run('findPrunedCells', request, view.family, { x, y, pins });
+    return await farm.planner.run('findPrunedCells', request, searched, { x, y, pins });
   } catch (error) {
     // The family has changed since the sweep, or the view spans too many combinations.
     if (error instanceof InputError) return null;

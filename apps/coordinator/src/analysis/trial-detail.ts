@@ -24,7 +24,8 @@ export async function trialDetail(farm: Farm, id: number) {
     trial.deviceId === null ? null : findDevice(farm.db, trial.deviceId),
   ]);
   const { sweep, model, problem, flops, verified } = search;
-  const namesItsSpace = sweep.sourceHash === null && sweep.settings.edits.length === 0;
+  const namesItsSpace =
+    sweep.sourceHash === null && sweep.settings.edits.length === 0 && !sweep.settings.plansHash;
   return {
     ...viewTrial(search, trial),
     sweepId: sweep.id,

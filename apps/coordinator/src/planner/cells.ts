@@ -1,4 +1,4 @@
-import { InputError, type Value } from '@tunefarm/plan';
+import { InputError, type SpaceSummary, type Value } from '@tunefarm/plan';
 import { validCombinations } from '@tunefarm/space';
 import { type Axis, axisValue } from '../analysis/axes.ts';
 import { openKernel } from './kernel.ts';
@@ -11,9 +11,15 @@ interface Grid {
 }
 
 /** The cells of a heatmap that hold no valid config, each as `y * columns + x`. */
-export function findPrunedCells(request: SpaceRequest, familyName: string, { x, y, pins }: Grid): number[] {
-  const family = openKernel(request.kernel).families.find(({ name }) => name === familyName);
-  if (!family) throw new InputError(`There is no family "${familyName}" any more.`);
+export function findPrunedCells(
+  request: SpaceRequest,
+  searched: SpaceSummary,
+  { x, y, pins }: Grid,
+): number[] {
+  const family = openKernel(request.kernel).families.find(({ name }) => name === searched.family);
+  const space = family && spaceOf(family, request);
+  if (space?.size !== searched.valid || space.cartesian !== searched.cartesian)
+    throw new InputError(`${searched.family} has changed since the sweep.`);
   const single = pins.filter(({ names }) => names.length === 1);
   const products = pins.filter(({ names }) => names.length > 1);
   const free = [...new Set([x, y, ...products].flatMap(({ names }) => names))];
@@ -21,7 +27,7 @@ export function findPrunedCells(request: SpaceRequest, familyName: string, { x, 
 
   const cells = Array.from({ length: x.values.length * y.values.length }, (_, cell) => cell);
   const pruned = new Set(cells);
-  for (const combination of validCombinations(spaceOf(family, request), free, pinned)) {
+  for (const combination of validCombinations(space, free, pinned)) {
     const valueOn = (names: string[]) => axisValue(names.map((name) => combination[free.indexOf(name)]!));
     if (products.some(({ names, value }) => valueOn(names) !== value)) continue;
     const [column, row] = [x.values.indexOf(valueOn(x.names)), y.values.indexOf(valueOn(y.names))];

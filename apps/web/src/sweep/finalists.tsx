@@ -53,7 +53,10 @@ function columnsOf({ finalists, flops, verified, spaces }: Search): Column<Final
       ),
     },
     timeColumn('Time', (row) => row.timeMs),
-    ...speedColumns<Finalist>(flops, (row) => row.timeMs),
+    ...speedColumns<Finalist>(flops, (row) => row.timeMs).map((column) => ({
+      ...column,
+      only: 'wide' as const,
+    })),
     {
       title: 'Over the winner',
       right: true,

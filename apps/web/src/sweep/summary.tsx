@@ -31,7 +31,7 @@ function Stat({ label, value, children }: { label: string; value: ReactNode; chi
 }
 
 function Stats({ search }: { search: Search }) {
-  const { winner, flops, results, target, counts, reused, spaces, state, message } = search;
+  const { winner, flops, results, target, counts, reused, spaces } = search;
   const bestMs = winner?.timeMs ?? search.bestMs;
   const sum = (key: 'valid' | 'cartesian') => spaces.reduce((total, space) => total + space[key], 0);
   const interval = winner && `95% interval ${formatMs(winner.lowMs)} to ${formatMs(winner.highMs)}`;
@@ -54,10 +54,9 @@ function Stats({ search }: { search: Search }) {
         {isOpen(search) && <ProgressBar searches={[search]} />}
         {formatCount(counts.ok ?? 0)} ok, {formatCount(Math.max(0, results - (counts.ok ?? 0)))} failed
         {reused > 0 && `, ${formatCount(reused)} reused`}
-        {state !== 'failed' && <div>{message}</div>}
       </Stat>
       <Stat label="Valid configs" value={formatCount(sum('valid'))}>
-        of {formatCount(sum('cartesian'))} before pruning
+        of {formatCount(sum('cartesian'))} in all
       </Stat>
     </dl>
   );
@@ -73,6 +72,7 @@ export function SearchSummary({ search }: { search: Search }) {
         .join(' · ')}
       actions={
         <Group gap="xs" fz="xs">
+          {message && state !== 'failed' && <span className="muted small">{message}</span>}
           {!verified && <Unverified />}
           {(state === 'closing' || state === 'finals') && <Status state={state} />}
         </Group>

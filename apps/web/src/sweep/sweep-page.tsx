@@ -22,7 +22,8 @@ import { TrialDrawer } from './trials/drawer.tsx';
 import { TrialTable } from './trials/table.tsx';
 import { useView, type View } from './view.ts';
 
-function describeSettings({ strategy, budget, configs, selector, seed }: Sweep['settings']): string {
+function describeSettings({ strategy, budget, configs, selector, seed, purpose }: Sweep['settings']): string {
+  if (purpose) return purpose === 'check' ? 'a check of a bundle' : 'cross-trials for a bundle';
   if (configs) return counted(configs.length, 'chosen config');
   const limits = [
     budget.trials && counted(budget.trials, 'trial'),

@@ -19,8 +19,8 @@ export function formatShare(share: number): string {
 }
 
 export function formatMs(ms: number): string {
-  if (ms < 0.1) return `${formatFigure(ms * 1000)} µs`;
-  return ms < 1000 ? `${formatFigure(ms)} ms` : `${formatFigure(ms / 1000)} s`;
+  if (ms < 0.1) return `${formatFigure(ms * 1000)}\u00a0µs`;
+  return ms < 1000 ? `${formatFigure(ms)}\u00a0ms` : `${formatFigure(ms / 1000)}\u00a0s`;
 }
 
 export function formatDuration(ms: number): string {

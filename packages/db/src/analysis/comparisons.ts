@@ -3,17 +3,21 @@ import type { Queries } from '../connection.ts';
 import { Prisma } from '../generated/prisma/client.ts';
 import type { SearchRow } from '../searches.ts';
 
+const searched = Prisma.sql`(settings ->> 'configs' IS NULL AND settings ->> 'purpose' IS NULL)`;
+
 export interface Peer {
   id: number;
   modelId: string;
   state: SearchState;
   configs: SweepSettings['configs'];
+  /** False where it only measured what it was given, so that its winner means little. */
+  searched: boolean;
 }
 
 /** The searches, on any device model, of the same kernel source on the same workload. Newest first. */
 export function listPeers(db: Queries, { id, sweep, problemHash, workloadHash }: SearchRow): Promise<Peer[]> {
   return db.$queryRaw`
-    SELECT search.id, "modelId", search.state, settings -> 'configs' AS configs
+    SELECT search.id, "modelId", search.state, settings -> 'configs' AS configs, ${searched} AS searched
     FROM "Search" search JOIN "Sweep" sweep ON sweep.id = "sweepId"
     WHERE search.id = ${id} OR (
       operation = ${sweep.operation} AND "sourceHash" IS NOT DISTINCT FROM ${sweep.sourceHash}::text
@@ -108,7 +112,7 @@ export function listDriverWinners(db: Queries): Promise<DriverWinner[]> {
       FROM "Finalist" finalist JOIN "Trial" trial ON trial.id = finalist."trialId"
       JOIN "Search" search ON search.id = finalist."searchId"
       JOIN "Sweep" sweep ON sweep.id = "sweepId" JOIN "DeviceModel" model ON model.id = "modelId"
-      WHERE rank = 0 AND settings ->> 'configs' IS NULL
+      WHERE rank = 0 AND ${searched}
         AND model.name IN (SELECT name FROM "DeviceModel" GROUP BY name HAVING count(DISTINCT info ->> 'driverVersion') > 1)
       ORDER BY subject, model.id, search.id DESC
     ) winners ORDER BY "createdAt", "searchId"`;

@@ -12,6 +12,8 @@ const classColours: Record<ConstraintClass, string> = {
   hardware: distinct.pink,
 };
 
+export const funnelHeight = (rows: number) => Math.max(190, 76 + 20 * rows);
+
 const drawFunnel: Draw<Funnel> = ({ cartesian, funnel }, palette, width) => {
   let left = cartesian;
   const rows = funnel.map((row) => {
@@ -74,7 +76,7 @@ export function FunnelFigure({
       draw={drawFunnel}
       data={funnel.length > 0 ? { cartesian, valid, funnel } : null}
       empty="This space has no constraints, so nothing is pruned."
-      height={Math.max(150, 76 + 20 * funnel.length)}
+      height={funnelHeight(funnel.length)}
       summarise={() =>
         funnel.map(({ name, text, pruned }) => `${name ?? text} prunes ${formatCount(pruned)}`).join('; ')
       }

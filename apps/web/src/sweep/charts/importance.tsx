@@ -4,6 +4,7 @@ import { Figure } from '../../charts/figure.tsx';
 import { categoryAxis, type Draw, plotArea, tooltip, valueAxis } from '../../charts/parts.ts';
 import { counted, formatShare } from '../../text/format.ts';
 import { requestOf, type View } from '../view.ts';
+import { funnelHeight } from './funnel.tsx';
 
 type Shares = Outputs['analysis']['importance']['parameters'];
 
@@ -51,7 +52,7 @@ export function ImportanceFigure({ view }: { view: View }) {
       data={data && (data.parameters.some(({ share }) => share > 0) ? data.parameters : null)}
       error={error}
       empty="No parameter stands out from chance in these trials."
-      height={Math.max(150, 56 + 22 * (data?.parameters.length ?? 8))}
+      height={funnelHeight(Math.max(view.space.funnel.length, data?.parameters.length ?? 0))}
       summarise={(shares) => shares.map(({ name, share }) => `${name} ${formatShare(share)}`).join(', ')}
     />
   );

@@ -24,6 +24,8 @@ const drawLines: Draw<Lines> = ({ trials, parameters, flops, verified }, palette
     .filter(({ values }) => values.length > 1);
   const speeds = trials.map(({ timeMs }) => speedOf(flops, timeMs));
   const [low, high] = [speeds[0]!, speeds.at(-1)!];
+  // The scale's very ends would vanish against a light or a dark page.
+  const colourOf = (speed: number) => speedColour(0.12 + (0.8 * (speed - low)) / (high - low || 1)).fill;
   // Where the axes would crowd each other, they are stacked instead.
   const isStacked = width / (varied.length + 1) < 80;
   const label = {
@@ -85,7 +87,7 @@ const drawLines: Draw<Lines> = ({ trials, parameters, flops, verified }, palette
         emphasis: { lineStyle: { width: 3, opacity: 1 } },
         data: trials.map(({ id, point }, index) => ({
           value: [...varied.map(({ place }) => point[place]! + nudge(id)), speeds[index]!],
-          lineStyle: { color: speedColour(high === low ? 1 : (speeds[index]! - low) / (high - low)).fill },
+          lineStyle: { color: colourOf(speeds[index]!) },
         })),
       },
     ],

@@ -65,42 +65,45 @@ export function HeatmapCard({ sweep, view, onAnswer }: { sweep: Sweep; view: Vie
   const sideBySide = (url.text('models') ?? (across.length <= mostPanels ? 'all' : 'one')) === 'all';
   const models = sweep.searches.map(({ model }) => model);
   const setAxes = (next: Axes) => changeUrl({ x: writeAxis(next.x), y: writeAxis(next.y) });
+  const controls = (
+    <div className="controls">
+      {hasFamilies && (
+        <NativeSelect
+          label="Family"
+          value={family}
+          data={view.search.spaces.map((space) => space.family)}
+          onChange={({ target }) => changeUrl({ ...freshView, family: target.value })}
+        />
+      )}
+      <AxisSelect
+        label="Across"
+        names={axes?.x ?? []}
+        parameters={parameters}
+        onChange={(names) => setAxes({ x: names, y: axes?.y ?? [] })}
+      />
+      <AxisSelect
+        label="Down"
+        names={axes?.y ?? []}
+        parameters={parameters}
+        onChange={(names) => setAxes({ x: axes?.x ?? [], y: names })}
+      />
+      <PinSelect view={view} axes={axes ?? { x: [], y: [] }} />
+      {across.length > 1 && (
+        <Checkbox
+          mb={6}
+          label="Side by side"
+          checked={sideBySide}
+          onChange={() => changeUrl({ models: sideBySide ? 'one' : 'all' })}
+        />
+      )}
+    </div>
+  );
   return (
     <Card
+      actions={controls}
       title="Heatmap"
       hint="Each cell is the best over the other parameters. Click a cell, or a column’s or row’s label, to open it."
     >
-      <div className="controls">
-        {hasFamilies && (
-          <NativeSelect
-            label="Family"
-            value={family}
-            data={view.search.spaces.map((space) => space.family)}
-            onChange={({ target }) => changeUrl({ ...freshView, family: target.value })}
-          />
-        )}
-        <AxisSelect
-          label="Across"
-          names={axes?.x ?? []}
-          parameters={parameters}
-          onChange={(names) => setAxes({ x: names, y: axes?.y ?? [] })}
-        />
-        <AxisSelect
-          label="Down"
-          names={axes?.y ?? []}
-          parameters={parameters}
-          onChange={(names) => setAxes({ x: axes?.x ?? [], y: names })}
-        />
-        <PinSelect view={view} axes={axes ?? { x: [], y: [] }} />
-        {across.length > 1 && (
-          <Checkbox
-            mb={6}
-            label="Device models side by side"
-            checked={sideBySide}
-            onChange={() => changeUrl({ models: sideBySide ? 'one' : 'all' })}
-          />
-        )}
-      </div>
       <FilterChips filters={view.filters} />
       <Loaded query={{ data: axes, error }} height={474}>
         {(shown) => (

@@ -88,7 +88,7 @@ function cellSeries(
   };
 }
 
-function stateKeys(cells: Cell[], palette: Palette) {
+function stateKeys({ pruned }: Grid, cells: Cell[], palette: Palette) {
   const keys = [
     { state: 'timed', icon: 'roundRect', color: speedScale[4] },
     {
@@ -99,9 +99,10 @@ function stateKeys(cells: Cell[], palette: Palette) {
     { state: 'untried', icon: 'roundRect', color: palette.blank },
     { state: 'pruned', icon: 'path://M8.8 0L10 1.2L1.2 10L0 8.8Z', color: palette.edge },
   ];
-  return keys.map(({ state, icon, color }) => {
+  return (pruned ? keys : keys.slice(0, -1)).map(({ state, icon, color }) => {
     const share = cells.filter((cell) => cell.state === state).length / cells.length;
-    return { name: `${formatShare(share)} ${state}`, icon, itemStyle: { color, opacity: 1 } };
+    const label = state === 'untried' && !pruned ? 'untried or pruned' : state;
+    return { name: `${formatShare(share)} ${label}`, icon, itemStyle: { color, opacity: 1 } };
   });
 }
 
@@ -111,7 +112,7 @@ export const drawHeatmap: Draw<Grid> = (grid, palette, width) => {
   const [slowest, fastest] = [Math.max(...times), Math.min(...times)];
   const placeOf = (ms: number) =>
     slowest === fastest ? 1 : (1 / ms - 1 / slowest) / (1 / fastest - 1 / slowest);
-  const keys = stateKeys(cells, palette);
+  const keys = stateKeys(grid, cells, palette);
   const isWide = width > 760;
   const axis = ({ names, values }: Grid['x']) => ({
     ...categoryAxis(palette, axisLabel(names), values.map(String), 90),

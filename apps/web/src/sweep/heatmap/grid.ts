@@ -5,7 +5,8 @@ import { type Filter, filterLabel } from '../view.ts';
 export type Heatmap = Outputs['analysis']['heatmap'];
 
 export interface Grid extends Heatmap {
-  pruned: number[];
+  /** Null where pruned cells cannot be told from untried ones. */
+  pruned: number[] | null;
   flops: number | null;
   verified: boolean;
   /** Of the whole search, whatever the filters. */
@@ -49,7 +50,7 @@ export const cellFilters = (grid: Grid, cell: Cell) => [
 export function describeCell(grid: Grid, cell: Cell): string[] {
   const place = cellFilters(grid, cell).map(filterLabel).join(', ') || 'All trials';
   if (cell.state === 'pruned') return [place, 'Pruned: no config here passes the constraints'];
-  if (cell.state === 'untried') return [place, 'Untried'];
+  if (cell.state === 'untried') return [place, grid.pruned ? 'Untried' : 'Untried or pruned'];
   if (cell.bestMs === null) return [place, `${counted(cell.trials, 'trial')} failed, and none was timed`];
   const failed = cell.trials - cell.timed;
   return [

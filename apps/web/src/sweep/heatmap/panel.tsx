@@ -80,7 +80,7 @@ function Cells({ title, grid, onPick }: { title: string; grid: Grid; onPick: Pro
   return (
     <div>
       <Group justify="space-between" wrap="nowrap" gap="xs" mb={4} fz="xs" fw={500}>
-        <Clipped text={title} />
+        <Clipped text={grid.flops ? `${title}, in GFLOPS` : title} />
         <SaveMenu title={`heatmap of ${title}`} chart={chart} />
       </Group>
       <div
@@ -111,14 +111,20 @@ function Cells({ title, grid, onPick }: { title: string; grid: Grid; onPick: Pro
 export function HeatmapPanel({ title, view, axes, onPick, onAnswer }: Props) {
   const request = { ...requestOf(view), ...axes };
   const heatmap = useQuery(api.analysis.heatmap.queryOptions(request));
-  const pruned = useQuery(api.analysis.prunedCells.queryOptions(request, { staleTime: Infinity })).data ?? [];
+  const pruned = useQuery(api.analysis.prunedCells.queryOptions(request, { staleTime: Infinity })).data;
   useEffect(() => {
     if (!heatmap.isPending) onAnswer?.();
   });
   const { flops, verified, bestMs } = view.search;
   return (
     <Loaded query={heatmap} height={heatmapHeight(8) + 26}>
-      {(data) => <Cells title={title} grid={{ ...data, pruned, flops, verified, bestMs }} onPick={onPick} />}
+      {(data) => (
+        <Cells
+          title={title}
+          grid={{ ...data, pruned: pruned === null ? null : (pruned ?? []), flops, verified, bestMs }}
+          onPick={onPick}
+        />
+      )}
     </Loaded>
   );
 }

@@ -47,6 +47,8 @@ function launchLines({ setup, steps }: NonNullable<Trial['plan']>): string[] {
   ];
 }
 
+const formatError = (error: number) => (error === 0 ? '0' : error.toExponential(1));
+
 const lines = (texts: string[]) => <span style={{ whiteSpace: 'pre-line' }}>{texts.join('\n')}</span>;
 
 function TrialFacts({ trial }: { trial: Trial }) {
@@ -67,7 +69,7 @@ function TrialFacts({ trial }: { trial: Trial }) {
         ok?.error
           ? [
               'Largest error',
-              `${ok.error.absolute.toExponential(1)} absolute, ${ok.error.relative.toExponential(1)} relative`,
+              `${formatError(ok.error.absolute)} absolute, ${formatError(ok.error.relative)} relative`,
             ]
           : null,
         result && ['Build', formatMs(result.buildMs)],
