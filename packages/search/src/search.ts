@@ -7,11 +7,14 @@ import type { Candidate, Search, SearchOptions } from './types.ts';
 export function createSearch(options: SearchOptions): Search {
   const strategy = findStrategy(options.strategy);
   const random = createRandom(options.seed);
-  const budget = options.budget ?? Number.POSITIVE_INFINITY;
+  const { budget = 0 } = options;
   const histories = options.families.map(({ space }) => new History(space));
-  const trialsLeft = () => histories.reduce((left, history) => left - history.askedCount, budget);
+  const spent = () => {
+    const asked = histories.reduce((sum, history) => sum + history.askedCount, 0);
+    return asked < budget ? asked / budget : undefined;
+  };
   const totalSize = options.families.reduce((sum, { space }) => sum + space.size, 0);
-  const budgetCoversAll = options.budget !== undefined && options.budget >= totalSize;
+  const budgetCoversAll = budget >= totalSize;
 
   const members = options.families.map(({ family, space, start, priors = [] }, index) => {
     const history = histories[index]!;
@@ -21,7 +24,7 @@ export function createSearch(options: SearchOptions): Search {
       history,
       priors,
       start: startPoint && space.contains(startPoint) ? startPoint : undefined,
-      proposer: strategy.begin({ history, random, priors, trialsLeft, budgetCoversAll }),
+      proposer: strategy.begin({ history, random, priors, spent, budgetCoversAll }),
     };
   });
 

@@ -1,9 +1,15 @@
-import type { Axis, Trend } from './axes.ts';
+import type { Point } from '@tunefarm/space';
+import type { Axis } from './axes.ts';
 import { appendRow, dot, rowStart, solve } from './cholesky.ts';
-import { correlation, Distances, type Features, type Shape } from './covariance.ts';
-import { K } from './knobs.ts';
+import { correlation, Distances, type Shape } from './covariance.ts';
+import type { Slope } from './trends.ts';
 
-export type Slope = Pick<Trend, 'expectedSlope' | 'slopeVariance'>;
+/** A config as the model sees it. */
+export interface Features {
+  point: Point;
+  /** One per slope. */
+  quantities: readonly number[];
+}
 
 export interface Evidence {
   axes: readonly Axis[];
@@ -14,6 +20,9 @@ export interface Evidence {
   targets: readonly number[];
 }
 
+/** Trials crowd where it is fast, so their mean is only a guess at the level of the whole space. */
+const levelVariance = 1;
+
 /** A Gaussian process: an unknown level, straight trends, and a smooth remainder. */
 export class Process {
   readonly factor: Float64Array;
@@ -21,43 +30,41 @@ export class Process {
   readonly influence: Float64Array;
   readonly distances: Distances;
   readonly amplitude: number;
-  /** The slope of each trend, now that the targets are known. */
-  readonly slopes: number[];
-  private readonly trendColumns: Float64Array[];
+  private readonly slopeColumns: Float64Array[];
+  /** The covariances of the visited config with the anchors. */
   private readonly row: Float64Array;
   private readonly level: number;
 
   constructor(
     readonly evidence: Evidence,
-    shape: Shape,
+    readonly shape: Shape,
   ) {
     const { axes, anchors, targets, slopes } = evidence;
     this.amplitude = Math.exp(shape.logAmplitude);
-    this.distances = new Distances(axes, shape, anchors);
-    this.trendColumns = slopes.map(({ slopeVariance }, trend) =>
-      Float64Array.from(anchors, ({ trends }) => slopeVariance * trends[trend]!),
+    this.distances = new Distances(
+      axes,
+      shape,
+      anchors.map(({ point }) => point),
+    );
+    this.slopeColumns = slopes.map(
+      ({ variance }, slope) =>
+        new Float64Array(anchors.map(({ quantities }) => variance * quantities[slope]!)),
     );
     this.row = new Float64Array(anchors.length);
     this.factor = new Float64Array(rowStart(anchors.length));
-    const noise = Math.exp(shape.logNoise);
-    const top = Math.max(...targets);
     anchors.forEach((anchor, index) => {
       this.writeCovariances(anchor, index);
-      appendRow(
-        this.factor,
-        index,
-        this.row,
-        this.priorVariance(anchor) + noise + K.hetero * (top - (targets[index] ?? top)) ** 2,
-      );
+      appendRow(this.factor, index, this.row, this.priorVariance(anchor) + Math.exp(shape.logNoise));
     });
     const residuals = targets.map((target, index) => target - this.expectedTrend(anchors[index]!));
-    this.level =
-      residuals.reduce((sum, residual) => sum + residual, 0) / Math.max(1, residuals.length) + K.meanShift;
+    this.level = residuals.reduce((sum, residual) => sum + residual, 0) / Math.max(1, residuals.length);
     this.influence = this.influenceOf(residuals.map((residual) => residual - this.level));
-    this.slopes = slopes.map(
-      ({ expectedSlope }, trend) =>
-        expectedSlope + dot(this.trendColumns[trend]!, 0, this.influence, 0, targets.length),
-    );
+  }
+
+  /** A slope, now that the targets are known. */
+  learnedSlope(slope: number): number {
+    const change = dot(this.slopeColumns[slope]!, 0, this.influence, 0, this.influence.length);
+    return this.evidence.slopes[slope]!.expected + change;
   }
 
   /** The influence for other targets at the same anchors. */
@@ -76,7 +83,7 @@ export class Process {
   }
 
   /**
-   * The uncertainty of the visited config; ask once per visit. Each anchor can only lower it,
+   * The uncertainty of the visited config; this ends the visit. Each anchor can only lower it,
    * so the work stops, with 0, as soon as it is under `leastOfInterest`.
    */
   deviation(features: Features, leastOfInterest: number): number {
@@ -92,29 +99,26 @@ export class Process {
     return variance > floor ? Math.sqrt(variance) : 0;
   }
 
-  private writeCovariances(features: Features, count: number): void {
+  private writeCovariances({ point, quantities }: Features, count: number): void {
     const { row, amplitude } = this;
-    this.distances.write(features, row, count);
-    const c = K.constVar;
-    for (let index = 0; index < count; index++) row[index] = c + amplitude * correlation(row[index]!);
-    for (let trend = 0; trend < this.trendColumns.length; trend++) {
-      const column = this.trendColumns[trend]!;
-      const value = features.trends[trend]!;
-      for (let index = 0; index < count; index++) row[index]! += value * column[index]!;
+    this.distances.write(point, row, count);
+    for (let index = 0; index < count; index++)
+      row[index] = levelVariance + amplitude * correlation(row[index]!);
+    for (let slope = 0; slope < quantities.length; slope++) {
+      const column = this.slopeColumns[slope]!;
+      const quantity = quantities[slope]!;
+      for (let index = 0; index < count; index++) row[index]! += quantity * column[index]!;
     }
   }
 
-  private priorVariance({ trends }: Features): number {
+  private priorVariance({ quantities }: Features): number {
     return this.evidence.slopes.reduce(
-      (sum, { slopeVariance }, trend) => sum + slopeVariance * trends[trend]! ** 2,
-      K.constVar + this.amplitude,
+      (sum, { variance }, slope) => sum + variance * quantities[slope]! ** 2,
+      levelVariance + this.amplitude,
     );
   }
 
-  private expectedTrend({ trends }: Features): number {
-    return this.evidence.slopes.reduce(
-      (sum, { expectedSlope }, trend) => sum + expectedSlope * trends[trend]!,
-      0,
-    );
+  private expectedTrend({ quantities }: Features): number {
+    return this.evidence.slopes.reduce((sum, { expected }, slope) => sum + expected * quantities[slope]!, 0);
   }
 }

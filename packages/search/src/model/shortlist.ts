@@ -1,12 +1,12 @@
 import type { Point, Random } from '@tunefarm/space';
 import type { History, Key } from '../history.ts';
 import { pick, randomMove, singleMoves } from '../moves.ts';
-import { K } from './knobs.ts';
 import type { Worth } from './surrogate-model.ts';
 
 const length = 8;
 const climbs = 5;
 const jumps = 60;
+const samples = 60;
 
 /** The worthiest unasked points among those offered. */
 export class Shortlist {
@@ -49,7 +49,7 @@ export function scout(shortlist: Shortlist, history: History, random: Random): v
       randomMove(space, leaders[Math.floor(random() ** 2 * leaders.length)]!, random() < 0.7 ? 2 : 3, random);
     shortlist.offer(Array.from({ length: jumps }, jump));
   }
-  shortlist.offer(Array.from({ length: K.nRandom }, () => space.sample(random)));
+  shortlist.offer(Array.from({ length: samples }, () => space.sample(random)));
 
   const climbed = new Set<Point>();
   for (let climb = 0; climb < climbs; climb++) {

@@ -1,30 +1,39 @@
 import type { Result } from '../history.ts';
-import { K } from './knobs.ts';
 
-/** Speed against the best. On this scale the slow configs are all much alike, so the model attends to the fast ones. */
-export function relativeSpeed(timeMs: number, bestMs: number): number {
-  return K.lambda ? ((bestMs / timeMs) ** K.lambda - 1) / K.lambda + 1 : 1 + Math.log(bestMs / timeMs);
-}
-
-/** A failure counts as slow, but not as an outlier: the best config often lies next to one that fails. */
-export function speedsOf(results: readonly Pick<Result, 'timeMs'>[]): number[] {
-  const times = results.flatMap(({ timeMs }) => (timeMs === null ? [] : [timeMs])).sort((a, b) => a - b);
+/**
+ * The logarithm of each speed against the best, so 0 or less. A failure counts as slow, but not as an outlier:
+ * the best config often lies next to one that fails.
+ */
+export function logSpeeds(results: readonly Result[]): number[] {
+  const times = results.flatMap(({ timeMs }) => timeMs ?? []).sort((a, b) => a - b);
   if (times.length === 0) return results.map(() => 0);
   const slowMs = times.length > 3 ? times[Math.floor(times.length * 0.8)]! : 2 * times.at(-1)!;
-  const cap = K.floor && times.length > 8 ? times[Math.floor(times.length * K.floor)]! : Infinity;
-  if (K.rank)
-    return results.map(({ timeMs }) => {
-      const u = (times.indexOf(Math.min(cap, timeMs ?? times.at(-1)!)) + 0.5) / times.length;
-      return K.rank === 1 ? 0.1 * Math.log((1 - u) / u) : K.rank === 2 ? -0.1 * Math.log(u) : 1 - u;
-    });
-  return results.map(({ timeMs }) => relativeSpeed(Math.min(cap, timeMs ?? slowMs), times[0]!));
+  return results.map(({ timeMs }) => Math.log(times[0]!) - Math.log(timeMs ?? slowMs));
+}
+
+/**
+ * Half each speed and half its rank, on the speeds' own scale. Ranks pull the fast configs apart and tame
+ * the very slow ones; the speeds keep small differences small.
+ */
+export function blendWithRanks(speeds: readonly number[]): number[] {
+  const sorted = speeds.toSorted((a, b) => a - b);
+  const logits = speeds.map((speed) => {
+    const share = (sorted.indexOf(speed) + sorted.lastIndexOf(speed) + 1) / 2 / sorted.length;
+    return Math.log(share / (1 - share));
+  });
+  const scale = Math.sqrt(moments(speeds).variance / (moments(logits).variance || 1));
+  return speeds.map((speed, index) => (speed + scale * logits[index]!) / 2);
 }
 
 export function standardise(speeds: readonly number[]): { targets: number[]; mean: number; unit: number } {
-  const count = Math.max(1, speeds.length);
-  const mean = speeds.reduce((sum, speed) => sum + speed, 0) / count;
-  const squares = speeds.reduce((sum, speed) => sum + (speed - mean) ** 2, 0);
+  const { mean, variance } = moments(speeds);
   // The first few speeds say little about their spread, and may even be equal.
-  const unit = Math.sqrt((squares + (0.2 / count) ** 2) / count);
+  const unit = Math.sqrt(variance + 0.16 / Math.max(1, speeds.length) ** 3);
   return { targets: speeds.map((speed) => (speed - mean) / unit), mean, unit };
+}
+
+function moments(numbers: readonly number[]): { mean: number; variance: number } {
+  const count = Math.max(1, numbers.length);
+  const mean = numbers.reduce((sum, number) => sum + number, 0) / count;
+  return { mean, variance: numbers.reduce((sum, number) => sum + (number - mean) ** 2, 0) / count };
 }

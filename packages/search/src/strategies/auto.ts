@@ -1,3 +1,4 @@
+import { random } from './random.ts';
 import { surrogate } from './surrogate.ts';
 import type { Strategy } from './types.ts';
 
@@ -5,11 +6,6 @@ export const auto: Strategy = {
   description: 'The surrogate, with trials going to the families that show promise. The default.',
   sharing: 'by-promise',
   usesPriors: true,
-  begin(task) {
-    const { history, random } = task;
-    const modelled = surrogate.begin(task);
-    // When every config will be timed anyway, their order is not worth a model.
-    if (task.budgetCoversAll) return { propose: () => history.sampleUnasked(random) };
-    return modelled;
-  },
+  // When every config will be timed anyway, their order is not worth a model.
+  begin: (task) => (task.budgetCoversAll ? random : surrogate).begin(task),
 };

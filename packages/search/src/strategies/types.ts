@@ -7,8 +7,8 @@ export interface Task {
   history: History;
   random: Random;
   priors: readonly Prior[];
-  /** The trials that the whole search has left, over all families. Infinite where no budget is known. */
-  trialsLeft(): number;
+  /** The share of the budget that all families have asked for, from 0 to 1. Undefined where none is known or left. */
+  spent(): number | undefined;
   /** Whether the budget reaches to every config of every family. */
   budgetCoversAll: boolean;
 }
