@@ -5,7 +5,7 @@ export function expectedImprovement(lead: number, deviation: number): number {
   return Math.max(lead, 0) + deviation * normalLoss(z);
 }
 
-/** E[max(X - z, 0)] for z ≥ 0. The closed form stays within a few percent far out in the tail, where φ - zQ cancels. */
+/** E[max(X - z, 0)] for a standard normal X and z ≥ 0: within 10% up to 3, and still falling smoothly beyond. */
 function normalLoss(z: number): number {
   return Math.exp(-0.5 * z * z) / (Math.sqrt(2 * Math.PI) * (1 + 1.25 * z + 0.65 * z * z));
 }

@@ -4,6 +4,7 @@ import { pick, randomMove, singleMoves } from '../moves.ts';
 import type { Worth } from './surrogate-model.ts';
 
 const length = 8;
+const leaderCount = 8;
 const climbs = 5;
 const jumps = 60;
 const samples = 60;
@@ -41,12 +42,14 @@ export class Shortlist {
 /** Offers the points around the best trials, then some from anywhere, then climbs from the worthiest. */
 export function scout(shortlist: Shortlist, history: History, random: Random): void {
   const { space } = history;
-  const leaders = history.ranking.slice(0, 8).map(({ point }) => point);
+  const leaders = history.ranking.slice(0, leaderCount).map(({ point }) => point);
   if (leaders.length > 0) {
     shortlist.offer(singleMoves(space, leaders[0]!, random));
     shortlist.offer(singleMoves(space, pick(leaders, random), random));
-    const jump = () =>
-      randomMove(space, leaders[Math.floor(random() ** 2 * leaders.length)]!, random() < 0.7 ? 2 : 3, random);
+    const jump = () => {
+      const leader = leaders[Math.floor(random() ** 2 * leaders.length)]!;
+      return randomMove(space, leader, random() < 0.7 ? 2 : 3, random);
+    };
     shortlist.offer(Array.from({ length: jumps }, jump));
   }
   shortlist.offer(Array.from({ length: samples }, () => space.sample(random)));

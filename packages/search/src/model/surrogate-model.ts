@@ -62,6 +62,7 @@ export class SurrogateModel {
 
   /** How much of a source's speeds shows in this family's, from 0 to 1. */
   sourceWeights(): Map<Source, number> {
+    if (this.sources.length === 0) return new Map();
     const { evidence, unit } = this.gather();
     const process = new Process(evidence, this.shape);
     const weightOf = (index: number) => unit * process.learnedSlope(this.trends.length + index);

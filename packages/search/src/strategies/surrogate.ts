@@ -58,13 +58,19 @@ function guidedTurn(task: Task, sources: readonly Source[]): Turn {
   return { boldness: 1, preferred: isStep ? freshStepsFromBest(task) : [] };
 }
 
-/** A source makes the model sure that most steps lose, so it would try every value of a parameter that does nothing. */
+/**
+ * At most two steps in each parameter. A source makes the model sure that most steps lose,
+ * so it would otherwise try every value of a parameter that does nothing.
+ */
 function freshStepsFromBest(task: Task): Point[] {
   const { results, ranking } = task.history;
   const changes = (point: Point) =>
     [...point.keys()].filter((at) => point[at] !== ranking[0]?.point[at]).join();
   const tried = [...results.map(({ point }) => point), ...task.history.pending()].map(changes);
-  return stepsFromBest(task).filter((step) => tried.filter((other) => other === changes(step)).length < 2);
+  return stepsFromBest(task).filter((step) => {
+    const change = changes(step);
+    return tried.indexOf(change) === tried.lastIndexOf(change);
+  });
 }
 
 const openingTrials = 8;
