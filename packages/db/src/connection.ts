@@ -21,10 +21,19 @@ export function openPool(url: string, options?: string): pg.Pool {
   return pool;
 }
 
+const sessionSettings = [
+  // Prisma sends times without a zone, and means UTC.
+  'TimeZone=UTC',
+  // At the default, which suits spinning disks, Postgres reads all trials to find one large search's.
+  'random_page_cost=1.1',
+  // Workers would take the cores on which a CPU device is being timed.
+  'max_parallel_workers_per_gather=0',
+  'work_mem=32MB',
+];
+
 /** Connects, and applies the migrations that the database lacks. */
 export async function openDatabase(url: string): Promise<Database> {
-  // Prisma sends times without a zone, and means UTC.
-  const pool = openPool(url, '-c TimeZone=UTC');
+  const pool = openPool(url, sessionSettings.map((setting) => `-c ${setting}`).join(' '));
   try {
     await migrate(pool);
   } catch (error) {

@@ -211,6 +211,9 @@ CREATE UNIQUE INDEX "Search_sweepId_modelId_problemHash_key" ON "Search"("sweepI
 CREATE INDEX "Trial_searchId_resultOrder_idx" ON "Trial"("searchId", "resultOrder");
 
 -- CreateIndex
+CREATE INDEX "Trial_searchId_outcome_reusedFromId_idx" ON "Trial"("searchId", "outcome", "reusedFromId");
+
+-- CreateIndex
 CREATE INDEX "Trial_planHash_idx" ON "Trial"("planHash");
 
 -- CreateIndex
