@@ -121,6 +121,12 @@ export const specFileSchema = z
     parameters: z
       .record(identifier, z.union([value, z.array(value)], 'expected a list of values or an expression'))
       .describe('For each macro to tune, a list of values or an expression such as range(1, 9).'),
+    tiling: z
+      .enum(['coalesced'])
+      .optional()
+      .describe(
+        'Lets each work-item cover several points of a 1D or 2D launch. Adds the parameters TILE_X and TILE_Y.',
+      ),
     constraints: z.array(constraint).optional().describe('Expressions that a config must pass.'),
     default: config
       .optional()

@@ -21,6 +21,7 @@ import { readReference } from './reference.ts';
 import { SequenceReader } from './sequence.ts';
 import { checkShape } from './shape.ts';
 import { readConfig, readSpace } from './space.ts';
+import { withTileParameters, withTiling } from './tiling.ts';
 
 function openDocument(entry: string, readFile: ReadFile): Document {
   if (/\.cl$/i.test(entry)) {
@@ -41,7 +42,7 @@ export interface SpecReading {
 /** Messages show `entry` as it is given. It is itself read by its base name. */
 export function readSpec(entry: string, readFile: ReadFile): SpecReading {
   const document = openDocument(entry, readFile);
-  const file = checkShape(document, specFileSchema);
+  const file = withTileParameters(checkShape(document, specFileSchema));
   const { space, names } = readSpace(file, document);
   const warnings = new Set<string>();
   const warn = (at: string, reason: string) => void warnings.add(`${at}: ${reason}`);
@@ -51,7 +52,7 @@ export function readSpec(entry: string, readFile: ReadFile): SpecReading {
   const sequences = new SequenceReader(reading, settings);
   const sequence = sequences.read({ ...file, arguments: undefined }, []);
   const reference = readReference(reading, space, sequences);
-  const spec: ResolvedSpec = {
+  const written: ResolvedSpec = {
     format: specFormat,
     name: String(file.name ?? baseName(entry).replace(/(.)\.\w+$/, '$1')),
     description: file.description ?? '',
@@ -68,6 +69,7 @@ export function readSpec(entry: string, readFile: ReadFile): SpecReading {
     flops:
       file.flops === undefined ? null : readFormula(names, file.flops, ['flops'], { problemOnly: 'flops' }),
   };
+  const spec = file.tiling ? withTiling(written, sequences.sources, document.atKey(['tiling'])) : written;
   warnOfUnused(reading, spec);
   return { spec, files: reading.files, warnings: [...warnings] };
 }
@@ -108,7 +110,7 @@ const spaceFileSchema = specFileSchema.extend({ cartesian: note, valid: note, li
 /** A spec, or only its parameters and constraints. No other file is read. */
 export function readSpaceFile(entry: string, readFile: ReadFile): SpaceFile {
   const document = openDocument(entry, readFile);
-  const { space } = readSpace(checkShape(document, spaceFileSchema), document);
+  const { space } = readSpace(withTileParameters(checkShape(document, spaceFileSchema)), document);
   return {
     problems: space.problems,
     presets: space.presets,

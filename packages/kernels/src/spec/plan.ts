@@ -45,6 +45,7 @@ export function planOf(spec: ResolvedSpec, sequence: SpecSequence, problem: Prob
       kernel: call.kernel,
       global: sizes(call.global, 'global'),
       ...(call.local ? { local: sizes(call.local, 'local') } : {}),
+      ...(call.domain ? { domain: sizes(call.domain, 'global') } : {}),
       arguments: call.arguments.map((index) => argumentOf(spec.arguments[index]!, scope, config)),
     };
   }
