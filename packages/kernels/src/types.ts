@@ -14,6 +14,19 @@ export interface Operation {
   /** May be slow: it computes the host's samples. */
   workload(problem: Problem): Workload;
   families: readonly Family[];
+  guarded?: GuardedKernel;
+}
+
+/** One untuned kernel for any size, which bundles carry. Its numbers are expressions of `values`. */
+export interface GuardedKernel {
+  source: string;
+  kernel: string;
+  /** Of floats. They are its first arguments. */
+  buffers: { name: string; role: 'input' | 'output'; length: string }[];
+  /** The problem's values that follow them, as ints. It holds only where the others are at their defaults. */
+  values: string[];
+  global: string[];
+  constraints: string[];
 }
 
 /** One parameterised way to compute an operation. Every method is pure, and takes a completed problem. */

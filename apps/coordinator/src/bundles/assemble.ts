@@ -10,6 +10,7 @@ import {
 import type { PackedWorkload, Problem } from '@tunefarm/plan';
 import { openKernel } from '../planner/kernel.ts';
 import type { Gathered, GatheredProblem } from './gather.ts';
+import { guardedRecipe } from './recipes/guarded.ts';
 import { variantOf } from './recipes/variant.ts';
 
 type Contents = Omit<Bundle, 'format' | 'checksum'>;
@@ -22,7 +23,11 @@ function bySize(a: Problem, b: Problem): number {
   return Number(a[name]) - Number(b[name]) || inOrder(String(a[name]), String(b[name]));
 }
 
-function operationOf(name: string, problems: GatheredProblem[]): BundleOperation {
+function operationOf(
+  name: string,
+  problems: GatheredProblem[],
+  sources: Map<string, string>,
+): BundleOperation {
   const { kernel } = problems.reduce((a, b) => (b.sweepId > a.sweepId ? b : a));
   const { operation } = openKernel(kernel);
   const tuned = problems.map(({ problem, flops, variants, results, workload }) => ({
@@ -37,6 +42,7 @@ function operationOf(name: string, problems: GatheredProblem[]): BundleOperation
     name,
     defaults: operation.completeProblem({}),
     problems: tuned.sort((a, b) => bySize(a.problem, b.problem)),
+    guarded: guardedRecipe(operation, sources),
   };
 }
 
@@ -49,6 +55,7 @@ export function assembleBundle(
     operationOf(
       operation,
       problems.filter((problem) => problem.operation === operation),
+      sources,
     ),
   );
   const sorted = models.toSorted((a, b) => inOrder(a.id, b.id));

@@ -1,4 +1,5 @@
 import type { Operation } from '../types.ts';
+import { guardedGemm } from './guarded.ts';
 import { defaultGemm, gemmFlops, readGemm } from './problem.ts';
 import { gemmWorkload } from './reference.ts';
 import { tiled } from './tiled/index.ts';
@@ -12,4 +13,5 @@ export const gemm: Operation = {
   flops: (problem) => gemmFlops(readGemm(problem)),
   workload: (problem) => gemmWorkload(readGemm(problem)),
   families: [tiled],
+  guarded: guardedGemm,
 };
