@@ -30,6 +30,8 @@ const parts: Record<string, (options: Options) => Promise<void>> = {
       );
       return { ...best, plan: planOf(best, problem) };
     }),
+  bundles: async () => (await import('./bundles.ts')).benchBundles(),
+  dashboard: async () => (await import('./dashboard.ts')).benchDashboard(),
   transfer: async ({ seeds }) => (await import('./transfer.ts')).benchTransfer(seeds),
 };
 

@@ -63,6 +63,16 @@ export const needs = {
     isMet: () => findProgram('cc') && existsSync('/usr/include/stdio.h'),
     packages: { 'apt-get': 'gcc libc6-dev', dnf: 'gcc', pacman: 'gcc', zypper: 'gcc' },
   },
+  appBuilding: {
+    name: "OpenCL's headers and a C++ compiler",
+    isMet: () => existsSync('/usr/include/CL/cl.h') && findProgram('c++'),
+    packages: {
+      'apt-get': 'opencl-c-headers g++',
+      dnf: 'opencl-headers gcc-c++',
+      pacman: 'opencl-headers gcc',
+      zypper: 'opencl-headers gcc-c++',
+    },
+  },
   clblast: {
     name: 'CLBlast',
     isMet: () => hasLibrary('libclblast.so'),

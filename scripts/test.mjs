@@ -3,6 +3,15 @@ import { needs, provide } from './system-packages.mjs';
 import { installAndBuild, runPackage } from './workspace.mjs';
 
 installAndBuild();
-if (!(await provide([needs.pocl, needs.oclgrind, needs.redis, needs.chromium, needs.compiler])))
+if (
+  !(await provide([
+    needs.pocl,
+    needs.oclgrind,
+    needs.redis,
+    needs.chromium,
+    needs.compiler,
+    needs.appBuilding,
+  ]))
+)
   process.exit(1);
 runPackage('vitest/vitest.mjs', ['run', ...process.argv.slice(2)]);

@@ -4,7 +4,8 @@ import { type Bundle, bundleFormat } from './format.ts';
 
 /** Takes a bundle's file, as bytes, text or parsed JSON, and checks its format and checksum. */
 export function readBundle(content: Uint8Array | string | object): Bundle {
-  const parsed = typeof content === 'string' || ArrayBuffer.isView(content) ? parse(content) : content;
+  const given = content instanceof ArrayBuffer ? new Uint8Array(content) : content;
+  const parsed = typeof given === 'string' || ArrayBuffer.isView(given) ? parse(given) : given;
   const { format, checksum } = (parsed ?? {}) as { format?: unknown; checksum?: unknown };
   if (typeof format === 'number' && format > bundleFormat) {
     throw new BundleError(
