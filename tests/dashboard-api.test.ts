@@ -242,9 +242,7 @@ test('two kernels are paired by the parameters that they share', async () => {
   const speeds = (times) => times.map((ms) => 1 / ms);
   expect([found.names, found.count]).toEqual([['A', 'C'], 6]);
   expect(found.pairs).toEqual(
-    expect.arrayContaining(
-      shared.map(({ A, C }, i) => ({ values: [`${A}`, `${C}`], aMs: aMs[i], bMs: bMs[i] })),
-    ),
+    expect.arrayContaining(shared.map(({ A, C }, i) => ({ config: { A, C }, aMs: aMs[i], bMs: bMs[i] }))),
   );
   expect(found.pearson).toBeCloseTo(correlation(speeds(aMs), speeds(bMs)), 9);
   expect(found.spearman).toBeCloseTo(correlation(ranks(aMs), ranks(bMs)), 9);

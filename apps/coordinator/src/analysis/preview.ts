@@ -30,7 +30,7 @@ export function inspectKernel(farm: Farm, requested: z.infer<typeof previewSchem
       name: kernel.name,
       ...(await farm.planner.run('describeKernel', kernel, problems[0]!)),
       defaultProblems: problems,
-      verified: kernel.spec?.reference !== null,
+
       warnings,
     };
   });

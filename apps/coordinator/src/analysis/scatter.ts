@@ -14,8 +14,7 @@ const nothing: Pairing = { count: 0, pearson: null, spearman: null, pairs: [] };
 async function openSide(farm: Farm, { searchId, family }: Side) {
   const search = await requireSearch(farm, searchId);
   const peers = (await listPeers(farm.db, search)).filter(({ modelId }) => modelId === search.modelId);
-  const pool: Pool = { searchIds: peers.map(({ id }) => id), family };
-  return { pool, parameters: parametersOf(search, family) };
+  return { searchId, family, peerIds: peers.map(({ id }) => id), parameters: parametersOf(search, family) };
 }
 
 /**
@@ -24,19 +23,20 @@ async function openSide(farm: Farm, { searchId, family }: Side) {
  */
 export async function scatter(farm: Farm, sides: { a: Side; b: Side }) {
   const [a, b] = await Promise.all([openSide(farm, sides.a), openSide(farm, sides.b)]);
-  if (a.pool.searchIds.includes(sides.b.searchId)) {
-    // With one pool on both sides, every config would be compared with itself.
-    a.pool.searchIds = [sides.a.searchId];
-    b.pool.searchIds = [sides.b.searchId];
-  }
   const names = a.parameters
     .filter(({ name, values }) => {
       const others = new Set(b.parameters.find((other) => other.name === name)?.values);
       return values.some((value) => others.has(value));
     })
     .map(({ name }) => name);
-  return {
-    names,
-    ...(names.length > 0 ? await pairTimes(farm.db, a.pool, b.pool, names, sampleSize) : nothing),
-  };
+  if (names.length === 0) return { names, ...nothing };
+
+  // With one pool on both sides, every config would be compared with itself.
+  const arePeers = a.peerIds.includes(b.searchId);
+  const poolOf = ({ searchId, peerIds, family, parameters }: typeof a): Pool => ({
+    searchIds: arePeers ? [searchId] : peerIds,
+    family,
+    ignored: parameters.map(({ name }) => name).filter((name) => !names.includes(name)),
+  });
+  return { names, ...(await pairTimes(farm.db, poolOf(a), poolOf(b), sampleSize)) };
 }

@@ -41,8 +41,8 @@ function subjectColumns<Row>(entryOf: (row: Row) => Entry): Column<Row>[] {
 function resultColumn<Row>(title: string, entryOf: (row: Row) => Entry | null): Column<Row> {
   const cell = (entry: Entry | null) =>
     entry ? (
-      <span className="nowrap" title={formatValues(entry.config)}>
-        {!entry.verified && <Unverified />} {formatWinner(entry)}
+      <span title={formatValues(entry.config)}>
+        {!entry.verified && <Unverified />} <span className="nowrap">{formatWinner(entry)}</span>
       </span>
     ) : (
       '–'

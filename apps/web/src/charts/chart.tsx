@@ -16,6 +16,14 @@ export interface ChartProps<Data> {
   ref?: Ref<EChartsType | null>;
 }
 
+/** The test of `window` keeps ECharts out of the build's server half, which draws nothing. */
+const loadEngine = () => (typeof window === 'undefined' ? Promise.reject() : import('./engine.ts'));
+
+/** For a page that is sure to draw: ECharts loads while its data is on the way. */
+export function usePreloadedCharts(): void {
+  useEffect(() => void loadEngine(), []);
+}
+
 export function Chart<Data>({ draw, data, height, summary, onClick, ref }: ChartProps<Data>) {
   const { ref: frame, width } = useElementSize();
   const [element, setElement] = useState<HTMLDivElement | null>(null);
@@ -25,9 +33,8 @@ export function Chart<Data>({ draw, data, height, summary, onClick, ref }: Chart
   useImperativeHandle<EChartsType | null, EChartsType | null>(ref, () => chart, [chart]);
 
   useEffect(() => {
-    // The test of `window` keeps ECharts out of the build's server half, which draws nothing.
-    if (typeof window === 'undefined' || !element) return;
-    const made = import('./engine.ts').then(({ init }) => {
+    if (!element) return;
+    const made = loadEngine().then(({ init }) => {
       const instance = init(element, null, { renderer: 'svg', width: 1, height: 1 });
       instance.on('click', (event) => click(event));
       setChart(instance);

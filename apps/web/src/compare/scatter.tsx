@@ -77,9 +77,9 @@ const drawScatter: Draw<Pairing & { a: SideFacts; b: SideFacts }> = (
     yAxis: axis('B', b),
     legend: legend(palette),
     tooltip: tooltip(palette, ({ seriesIndex = 0, dataIndex }) => {
-      const { values, aMs, bMs } = layers[seriesIndex]!.rows[dataIndex]!;
-      const config = names.map((name, index) => `${name}=${values[index]}`).join(' ');
-      return [`A: ${formatResult(a.flops, aMs)}, B: ${formatResult(b.flops, bMs)}`, config];
+      const { config, aMs, bMs } = layers[seriesIndex]!.rows[dataIndex]!;
+      const values = names.map((name) => `${name}=${config[name]}`).join(' ');
+      return [`A: ${formatResult(a.flops, aMs)}, B: ${formatResult(b.flops, bMs)}`, values];
     }),
     series: layers.map(({ rows, ...look }) => ({
       type: 'scatter',

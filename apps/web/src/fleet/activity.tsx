@@ -11,7 +11,7 @@ export function Activity({ device }: { device: Device }) {
     <div>
       <Status state={status} />{' '}
       {sweepId !== null && <Link href={sweepPath(sweepId)}>on sweep #{sweepId}</Link>}{' '}
-      <div className="muted small">{concernOf(device) ?? reason}</div>
+      <div className="muted small">{[...new Set([reason, concernOf(device)])].join(' ')}</div>
     </div>
   );
 }

@@ -38,7 +38,11 @@ const columns: Column<Device>[] = [
     title: 'Driver',
     only: 'wide',
     value: (row) => row.info.driverVersion,
-    cell: (row) => <Clipped text={row.info.driverVersion} />,
+    cell: (row) => (
+      <div style={{ maxWidth: '12rem' }}>
+        <Clipped text={row.info.driverVersion} />
+      </div>
+    ),
   },
   {
     title: 'Labels',

@@ -124,9 +124,7 @@ export function NewSweepForm() {
           {refusal && <Notice tone="bad">{refusal}</Notice>}
           {facts?.description && <div className="muted small">{facts.description}</div>}
           {facts && facts.warnings.length > 0 && <Notice tone="warn">{facts.warnings.join('\n')}</Notice>}
-          {facts && !facts.verified && (
-            <Notice tone="warn">This spec has no reference, so its results will be unverified.</Notice>
-          )}
+
           {facts && (
             <ProblemsField facts={facts} text={typed.problems} onChange={(problems) => type({ problems })} />
           )}

@@ -30,10 +30,10 @@ export function Families({ view: { search, space } }: { view: View }) {
       value: (row) => row.family,
       cell: ({ family }) =>
         family === space.family ? (
-          family
+          <Clipped text={family} />
         ) : (
           <UnstyledButton className="link" onClick={() => changeUrl({ ...freshView, family })}>
-            {family}
+            <Clipped text={family} />
           </UnstyledButton>
         ),
     },

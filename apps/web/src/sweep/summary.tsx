@@ -67,9 +67,12 @@ export function SearchSummary({ search }: { search: Search }) {
   return (
     <Card
       title={model.name}
-      hint={[formatValues(problem), model.driverVersion && `driver ${model.driverVersion}`]
-        .filter(Boolean)
-        .join(' · ')}
+      hint={
+        <Group gap="0 10px">
+          <span>{formatValues(problem)}</span>
+          {model.driverVersion && <Clipped text={`driver ${model.driverVersion}`} />}
+        </Group>
+      }
       actions={
         <Group gap="xs" fz="xs">
           {message && state !== 'failed' && <span className="muted small">{message}</span>}
@@ -80,11 +83,7 @@ export function SearchSummary({ search }: { search: Search }) {
     >
       {waiting && <Notice tone="info">{waiting}</Notice>}
       {message && state === 'failed' && <Notice tone="bad">{message}</Notice>}
-      {!verified && (
-        <Notice tone="warn">
-          This kernel has no reference, so no output was checked: a fast variant may be a wrong one.
-        </Notice>
-      )}
+
       {winner?.stale && (
         <Notice tone="warn">
           The {winner.stale} has changed since this winner was measured. Tune again before you rely on it.

@@ -3,6 +3,7 @@ import { Group } from '@mantine/core';
 import { useDocumentTitle } from '@mantine/hooks';
 import { useState } from 'react';
 import { explain, type Sweep } from '../api/client.ts';
+import { usePreloadedCharts } from '../charts/chart.tsx';
 import { counted, formatDuration, formatValues } from '../text/format.ts';
 import { Empty, Link, LinkButton, Loaded, Notice, Page } from '../ui/layout.tsx';
 import { Ago, Status } from '../ui/marks.tsx';
@@ -114,6 +115,7 @@ function NoSweep({ reason }: { reason: string }) {
 
 function LiveSweep({ id }: { id: number }) {
   const query = useLiveSweep(id);
+  usePreloadedCharts();
   if (query.error && !query.data) return <NoSweep reason={explain(query.error)} />;
   return (
     <Loaded query={query} height={600}>

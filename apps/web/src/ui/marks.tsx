@@ -77,9 +77,9 @@ export function Unverified() {
 export function Result({ ms, of }: { ms: number | null; of: { flops: number | null; verified: boolean } }) {
   if (ms === null) return <span className="muted">–</span>;
   return (
-    <span className="nowrap">
-      {!of.verified && <Unverified />} {formatResult(of.flops, ms)}
-    </span>
+    <>
+      {!of.verified && <Unverified />} <span className="nowrap">{formatResult(of.flops, ms)}</span>
+    </>
   );
 }
 

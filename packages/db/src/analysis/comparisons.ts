@@ -28,6 +28,8 @@ export function listPeers(db: Queries, { id, sweep, problemHash, workloadHash }:
 export interface Pool {
   searchIds: number[];
   family: string;
+  /** The parameters that play no part in pairing. */
+  ignored: string[];
 }
 
 export interface Pairing {
@@ -36,26 +38,28 @@ export interface Pairing {
   pearson: number | null;
   spearman: number | null;
   /** A sample, which holds the fastest on each side. */
-  pairs: { values: string[]; aMs: number; bMs: number }[];
+  pairs: { config: Config; aMs: number; bMs: number }[];
 }
 
-/** Pairs the two pools' best times for each combination of the named parameters that both have timed. */
-export async function pairTimes(db: Queries, a: Pool, b: Pool, names: string[], sampleSize: number) {
-  const key = Prisma.join(names.map((name) => Prisma.sql`config ->> ${name}::text`));
-  const best = ({ searchIds, family }: Pool) => Prisma.sql`
-    SELECT ARRAY[${key}] COLLATE "C" AS "values", min("timeMs") AS ms FROM "Trial"
-    WHERE "searchId" = ANY(${searchIds}::int[]) AND family = ${family} AND outcome = 'ok' GROUP BY 1`;
-  // Equal times share the mean of their ranks.
+/** Pairs the two pools' best times for each config that both have timed. */
+export async function pairTimes(db: Queries, a: Pool, b: Pool, sampleSize: number): Promise<Pairing> {
+  // Joined by a 64-bit hash, which is several times quicker than by the values.
+  const best = ({ searchIds, family, ignored }: Pool) => Prisma.sql`
+    SELECT jsonb_hash_extended(config - ${ignored}::text[], 0) AS key, min("timeMs") AS ms, min(id) AS id
+    FROM "Trial" WHERE "searchId" = ANY(${searchIds}::int[]) AND family = ${family} AND outcome = 'ok' GROUP BY 1`;
+  // Equal times share the mean of their ranks, here doubled.
   const [pairing] = await db.$queryRaw<Pairing[]>`
     WITH pairs AS (
-      SELECT "values", a.ms AS "aMs", b.ms AS "bMs",
+      SELECT key, a.id, a.ms AS "aMs", b.ms AS "bMs",
              rank() OVER (ORDER BY a.ms) + count(*) OVER (ORDER BY a.ms) AS "aRank",
              rank() OVER (ORDER BY b.ms) + count(*) OVER (ORDER BY b.ms) AS "bRank"
-      FROM (${best(a)}) a JOIN (${best(b)}) b USING ("values")
+      FROM (${best(a)}) a JOIN (${best(b)}) b USING (key)
     ), sample AS (
-      (SELECT "values", "aMs", "bMs" FROM pairs ORDER BY "aMs" LIMIT 20)
-      UNION (SELECT "values", "aMs", "bMs" FROM pairs ORDER BY "bMs" LIMIT 20)
-      UNION (SELECT "values", "aMs", "bMs" FROM pairs ORDER BY md5("values"::text) LIMIT ${sampleSize})
+      SELECT config - ${a.ignored}::text[] AS config, "aMs", "bMs" FROM (
+        (SELECT id, "aMs", "bMs" FROM pairs ORDER BY "aMs" LIMIT 20)
+        UNION (SELECT id, "aMs", "bMs" FROM pairs ORDER BY "bMs" LIMIT 20)
+        UNION (SELECT id, "aMs", "bMs" FROM pairs ORDER BY key LIMIT ${sampleSize})
+      ) chosen JOIN "Trial" USING (id)
     )
     SELECT count(*)::int, corr(1 / "aMs", 1 / "bMs") AS pearson, corr("aRank", "bRank") AS spearman,
            (SELECT coalesce(json_agg(sample ORDER BY "aMs"), '[]') FROM sample) AS pairs

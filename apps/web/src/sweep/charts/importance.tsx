@@ -49,7 +49,7 @@ export function ImportanceFigure({ view }: { view: View }) {
       title="Parameter importance"
       hint={`What each parameter explains by itself${basis}.`}
       draw={drawImportance}
-      data={data && (data.parameters.some(({ share }) => share > 0) ? data.parameters : null)}
+      data={data && (data.parameters.some(({ share }) => share >= 0.01) ? data.parameters : null)}
       error={error}
       empty="No parameter stands out from chance in these trials."
       height={funnelHeight(Math.max(view.space.funnel.length, data?.parameters.length ?? 0))}

@@ -1,7 +1,7 @@
 import type { CustomSeriesOption, CustomSeriesRenderItemReturn } from 'echarts';
 import { fontFamily, type Palette, speedColour, speedScale } from '../../charts/palette.ts';
 import { categoryAxis, type Draw, legend, plotArea, tooltip } from '../../charts/parts.ts';
-import { formatFigure, formatMs, formatResult, formatShare, speedOf } from '../../text/format.ts';
+import { formatFigure, formatResult, formatShare, speedOf } from '../../text/format.ts';
 import { axisLabel } from '../view.ts';
 import { type Cell, type CellState, cellsOf, describeCell, type Grid } from './grid.ts';
 
@@ -54,7 +54,7 @@ function cellSeries(
       emphasis: { style: { fill, stroke: palette.text, lineWidth: 2 } },
     };
     if (bestMs === null) return [tile, ...symbols(state, box, palette)];
-    const text = grid.flops ? formatFigure(speedOf(grid.flops, bestMs)) : formatMs(bestMs);
+    const text = formatFigure(grid.flops ? speedOf(grid.flops, bestMs) : bestMs);
     if (box.height < 14 || box.width < 6.4 * text.length + 4) return [tile];
     const centre = {
       x: box.x + box.width / 2,

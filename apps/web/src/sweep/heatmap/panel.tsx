@@ -79,8 +79,11 @@ function Cells({ title, grid, onPick }: { title: string; grid: Grid; onPick: Pro
     timed > 0 ? ` Fastest: ${describeCell(grid, fastestOf(cells)).slice(0, 2).join(': ')}.` : '';
   return (
     <div>
-      <Group justify="space-between" wrap="nowrap" gap="xs" mb={4} fz="xs" fw={500}>
-        <Clipped text={grid.flops ? `${title}, in GFLOPS` : title} />
+      <Group wrap="nowrap" gap={6} mb={4} fz="xs" fw={500}>
+        <Clipped text={title} />
+        <span className="muted nowrap" style={{ flex: 1 }}>
+          in {grid.flops ? 'GFLOPS' : 'ms'}
+        </span>
         <SaveMenu title={`heatmap of ${title}`} chart={chart} />
       </Group>
       <div
