@@ -185,6 +185,13 @@ test('a click drills into a cell, and a link keeps the view', async () => {
   await see('7 trials.', card('Trials'));
 });
 
+test('a click on a column’s label opens it into the factors of the other axis', async () => {
+  await page.goto(`${farm.url}/sweep/?id=1&x=NOTE&y=V*WG`);
+  await page.getByRole('application').locator('svg text', { hasText: '=1+1' }).click({ force: true });
+  await button(`Remove the filter NOTE = ${hostile}`).waitFor();
+  await heatmapSays('V by WG: 3 of 9 cells timed');
+});
+
 test('charts save as SVG and PNG, and trials as CSV in which text stays text', async () => {
   expect(String(await download(button(/^Save heatmap/), 'SVG'))).toMatch(/^<svg.*GFLOPS/s);
   expect((await download(button('Save Histogram'), 'PNG')).toString('latin1', 1, 4)).toBe('PNG');
@@ -235,6 +242,28 @@ test('one click measures a winner on another device model', async () => {
   );
   await until(async () => (await page.locator('.share').count()) >= 3);
   await page.getByRole('img', { name: /config/ }).waitFor();
+});
+
+test('a second version waits for its cross-trials, and is compared with the first', async () => {
+  const phone = await enrolScripted(farm, { info: { name: 'phone' } });
+  const script = () => okResult(3);
+  const { id } = await farm.api.sweeps.create.mutate({
+    kernel: { sweep: 4 },
+    selector: { model: 'phone' },
+    strategy: 'exhaustive',
+    budget: { trials: 1 },
+  });
+  await phone.serve(id, script);
+  await page.goto(`${farm.url}/bundles/?sweep=1&sweep=${id}`);
+  await see('2 winners for 1 problem on 2 device models');
+  await button('Publish').click();
+  await see('Each winner is running on the other device models');
+  for (const open of await farm.api.sweeps.summaries.query({ states: ['running'] }))
+    await phone.serve(open.id, script);
+  await see('kernels@2', dialog());
+  await page.getByLabel('Compare with').selectOption('1');
+  await see('added', card('Changes from version 1 to 2'));
+  await expectSound();
 });
 
 test('every page is sound on a phone in the dark, and the lists on a wide screen', async () => {

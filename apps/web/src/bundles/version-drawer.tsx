@@ -4,7 +4,7 @@ import { api, type Outputs } from '../api/client.ts';
 import { formatBytes, formatValues } from '../text/format.ts';
 import { SpeedChange } from '../ui/change.tsx';
 import { Facts, Link, Loaded } from '../ui/layout.tsx';
-import { Ago, Clipped, Tag, Unverified } from '../ui/marks.tsx';
+import { Ago, Clipped, Tag, Unverified, Values } from '../ui/marks.tsx';
 import { type Column, TableCard } from '../ui/table.tsx';
 import { changeUrl, sweepPath, useUrl } from '../ui/url-state.ts';
 import { formatWinner } from './coverage.tsx';
@@ -24,6 +24,7 @@ function subjectColumns<Row>(entryOf: (row: Row) => Entry): Column<Row>[] {
         return (
           <div style={{ minWidth: '8rem' }}>
             <Clipped text={model.name} />
+            <Clipped text={`driver ${model.device.driverVersion}`} muted />
             <Clipped text={`${operation} ${formatValues(problem)}`} muted />
           </div>
         );
@@ -62,7 +63,11 @@ const entryColumns: Column<Entry>[] = [
     title: 'Config',
     only: 'wide',
     value: (row) => formatValues(row.config),
-    cell: (row) => <Clipped text={formatValues(row.config)} muted />,
+    cell: (row) => (
+      <div style={{ maxWidth: '18rem' }}>
+        <Values values={row.config} />
+      </div>
+    ),
   },
   resultColumn('Result', (row) => row),
 ];

@@ -24,7 +24,9 @@ export function sidesOf(sweeps: SweepSummary[]): Side[] {
       .flatMap((search) =>
         search.families.map((family) => {
           const modelName = modelLabel(search.model, models);
-          const label = `#${sweep.id} ${family} on ${modelName}${sweep.problems.length > 1 ? `, ${formatValues(search.problem)}` : ''}`;
+          const label = [`#${sweep.id} ${family} on ${modelName}`, formatValues(search.problem)]
+            .filter(Boolean)
+            .join(' · ');
           const key = search.families.length > 1 ? `${search.id}:${family}` : String(search.id);
           return { key, label, modelName, sweep, search, family };
         }),

@@ -106,7 +106,8 @@ export function useKernelChoice() {
   const name = useUrl().text('kernel') ?? operations[0]?.name ?? '';
   const isOwn = name === ownKernel;
   const specs = Object.keys(uploads).filter(isSpecPath);
-  const specPath = specs.find((path) => path === wantedPath) ?? specs.at(-1);
+  const specPath =
+    specs.find((path) => path === wantedPath) ?? specs.findLast((path) => /ml$/i.test(path)) ?? specs.at(-1);
   const kernel: KernelRequest | null = isOwn
     ? specPath
       ? kernelFrom(uploads, specPath)

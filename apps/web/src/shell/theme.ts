@@ -23,6 +23,7 @@ export const theme = createTheme({
     Textarea: small,
     TextInput: small,
     Table: { defaultProps: { verticalSpacing: 6, fz: 'xs', tabularNums: true } },
+    Notification: { defaultProps: closable },
     Modal: { defaultProps: { ...closable, centered: true } },
     Drawer: { defaultProps: { ...closable, position: 'right', size: 760 } },
   },

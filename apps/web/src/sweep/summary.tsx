@@ -39,7 +39,7 @@ function Stats({ search }: { search: Search }) {
   return (
     <dl className="stats">
       <Stat
-        label={winner ? 'Winner' : 'Best so far'}
+        label={winner ? 'Winner, in the finals' : 'Best so far'}
         value={bestMs === null ? '–' : formatResult(flops, bestMs)}
       >
         {interval ?? (flops && bestMs !== null ? formatMs(bestMs) : null)}

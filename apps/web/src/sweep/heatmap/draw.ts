@@ -45,6 +45,12 @@ function cellSeries(
 ): CustomSeriesOption {
   const fills = { failed: palette.badFill, untried: palette.blank, pruned: palette.surface, timed: '' };
 
+  const figureOf = (ms: number) => formatFigure(grid.flops ? speedOf(grid.flops, ms) : ms);
+  // All cells have their figure, or none: else only the slow ones would.
+  const longest = Math.max(
+    ...grid.cells.map(({ bestMs }) => (bestMs === null ? 0 : figureOf(bestMs).length)),
+  );
+
   function shapes({ state, bestMs }: Cell, box: Box): Shape[] {
     const { fill, ink } = bestMs === null ? { fill: fills[state], ink: '' } : speedColour(placeOf(bestMs));
     const tile: Shape = {
@@ -54,8 +60,9 @@ function cellSeries(
       emphasis: { style: { fill, stroke: palette.text, lineWidth: 2 } },
     };
     if (bestMs === null) return [tile, ...symbols(state, box, palette)];
-    const text = formatFigure(grid.flops ? speedOf(grid.flops, bestMs) : bestMs);
-    if (box.height < 14 || box.width < 6.4 * text.length + 4) return [tile];
+
+    if (box.height < 14 || box.width < 6.4 * longest + 4) return [tile];
+    const text = figureOf(bestMs);
     const centre = {
       x: box.x + box.width / 2,
       y: box.y + box.height / 2,
@@ -122,7 +129,7 @@ export const drawHeatmap: Draw<Grid> = (grid, palette, width) => {
   return {
     grid: { ...plotArea, top: 4, right: 2, bottom: isWide ? legendHeight - 22 : legendHeight },
     xAxis: axis(grid.x),
-    yAxis: { ...axis(grid.y), inverse: true },
+    yAxis: { ...axis(grid.y), inverse: true, nameGap: 34 },
     tooltip: tooltip(palette, ({ dataIndex }) => describeCell(grid, cells[dataIndex]!)),
     legend: {
       ...legend(palette),
