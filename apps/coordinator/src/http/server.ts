@@ -52,7 +52,8 @@ export async function createServer(
         loopbackOnly: /^(127\.|::1$)/.test((app.server.address() as AddressInfo).address),
       }),
       onError({ error, path }) {
-        if (error.code === 'INTERNAL_SERVER_ERROR')
+        // A dashboard's long poll that is cut off as the farm stops is no fault.
+        if (error.code === 'INTERNAL_SERVER_ERROR' && app.server.listening)
           farm.log.error({ err: error.cause, path }, 'request failed');
       },
     } satisfies FastifyTRPCPluginOptions<AppRouter>['trpcOptions'],
