@@ -1,13 +1,12 @@
 // How many of an app's calls dynamic tiling needs to come within 90% of the best tile's speed.
-import { type Bundle, createTiling, lookup, type Tile, type TilingStore } from '@tunefarm/bundle';
-import { median } from '@tunefarm/plan';
+import { type Bundle, createTiling, lookup, type Tile } from '@tunefarm/bundle';
+import { type Launch, median } from '@tunefarm/plan';
 import { openDevice } from '../packages/runner/src/app/index.ts';
 import type { Device, TileSearch } from '../packages/runner/src/app/types.ts';
 
 const sides = [1, 2, 4, 8, 16, 32, 64, 128, 256];
-const tiles = sides.flatMap((x) => sides.map((y): Tile => [x, y]));
 const plates = [500, 777, 1500];
-const rounds = 7;
+const rounds = 9;
 const searches = 9;
 const mostCalls = 60;
 
@@ -27,25 +26,40 @@ async function prepareHeat(device: Device, bundle: Bundle, side: number) {
 }
 type Heat = Awaited<ReturnType<typeof prepareHeat>>;
 
-/** Each tile's speed as a share of the best one's, from interleaved rounds. */
-async function exhaustiveShares({ call }: Heat): Promise<Map<string, number>> {
+/** Tiles that give one and the same launch count as one. */
+function launchKey({ choice }: Heat, tile: Tile): string {
+  const { domain, local } = choice.plan.steps[0] as Launch;
+  return String(tile.map((side, axis) => Math.ceil(domain![axis]! / (side * local![axis]!))));
+}
+
+async function timeInterleaved({ call }: Heat, tiles: Tile[]): Promise<number[]> {
   const samples = tiles.map((): number[] => []);
   for (let round = 0; round < rounds; round++) {
     for (const [index, tile] of tiles.entries())
       samples[index]!.push(await call({ next: () => tile, record() {} }));
   }
-  const times = samples.map(median);
-  return new Map(tiles.map((tile, index) => [String(tile), Math.min(...times) / times[index]!]));
+  return samples.map(median);
+}
+
+/** A tile's speed as a share of the best one's. The best is picked in a pass of its own, or its luck would count. */
+async function exhaustiveShares(heat: Heat): Promise<(tile: Tile) => number> {
+  const all = sides.flatMap((x) => sides.map((y): Tile => [x, y]));
+  const tiles = [...new Map(all.map((tile) => [launchKey(heat, tile), tile])).values()];
+  const first = await timeInterleaved(heat, tiles);
+  const times = await timeInterleaved(heat, tiles);
+  const bestMs = times[first.indexOf(Math.min(...first))]!;
+  return (tile) =>
+    bestMs / times[tiles.findIndex((each) => launchKey(heat, each) === launchKey(heat, tile))]!;
 }
 
 /** `reached` is the number of calls after which its best tile is within 90% for good. */
-async function searchOnce(heat: Heat, shares: Map<string, number>, start: Tile | null, store?: TilingStore) {
+async function searchOnce(heat: Heat, shareOf: (tile: Tile) => number, start: Tile | null) {
   const config = start ? { TILE_X: start[0], TILE_Y: start[1] } : heat.choice.config;
-  const tiling = createTiling({ ...heat.choice, config }, store);
-  const history = [shares.get(String(tiling.best))!];
+  const tiling = createTiling({ ...heat.choice, config });
+  const history = [shareOf(tiling.best)];
   while (!tiling.settled && history.length <= mostCalls) {
     await heat.call(tiling);
-    history.push(shares.get(String(tiling.best))!);
+    history.push(shareOf(tiling.best));
   }
   const share = history.at(-1)!;
   const reached = share < 0.9 ? Number.POSITIVE_INFINITY : history.findLastIndex((each) => each < 0.9) + 1;
@@ -57,17 +71,17 @@ export async function benchTiling(bundle: Bundle): Promise<void> {
   const rows = [];
   for (const side of plates) {
     const heat = await prepareHeat(device, bundle, side);
-    const shares = await exhaustiveShares(heat);
+    const shareOf = await exhaustiveShares(heat);
     for (const [start, tile] of [
       ['bundle', null],
       ['untiled', [1, 1]],
     ] as const) {
       const runs = [];
-      for (let search = 0; search < searches; search++) runs.push(await searchOnce(heat, shares, tile));
+      for (let search = 0; search < searches; search++) runs.push(await searchOnce(heat, shareOf, tile));
       rows.push({
         plate: `${side}²`,
         start,
-        'share at start': shares.get(String(tile ?? createTiling(heat.choice).best))!.toFixed(2),
+        'share at start': shareOf(tile ?? createTiling(heat.choice).best).toFixed(2),
         'calls to 90%': median(runs.map(({ reached }) => reached)),
         'reached in': `${runs.filter(({ share }) => share >= 0.9).length} of ${searches}`,
         'calls to settle': median(runs.map(({ calls }) => calls)),
@@ -77,7 +91,7 @@ export async function benchTiling(bundle: Bundle): Promise<void> {
   }
   await device.close();
   console.log(
-    `Dynamic tiling of heat against the best of ${tiles.length} tiles (medians; target: 90% in about 10 calls)`,
+    `Dynamic tiling of heat against the best of all tiles (medians; target: 90% in about 10 calls)`,
   );
   console.table(rows);
 }

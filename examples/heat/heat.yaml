@@ -14,7 +14,7 @@ constraints:
   - WG_X * WG_Y <= device.maxWorkGroupSize
 
 launch:
-  global: ['ceil(width / WG_X) * WG_X', 'ceil(height / WG_Y) * WG_Y']
+  global: ["ceil(width / WG_X) * WG_X", "ceil(height / WG_Y) * WG_Y"]
   local: [WG_X, WG_Y]
 arguments:
   - { name: next, type: float, size: width * height, output: true }

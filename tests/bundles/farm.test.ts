@@ -206,7 +206,7 @@ describe('retune', () => {
 
   test('a new driver alone makes a result stale, and one command mends it', async () => {
     const old = await join(adreno(640), [2, 1, 3, 4]);
-    const id = await tune([old]);
+    const id = await tune([old], { configs: [2, 3].map((V) => ({ config: { V } })) });
     expect(await farm.api.bundles.stale.query()).toEqual([]);
     const updated = adreno(640, { driverVersion: 'new' });
     const device = await join(updated, [2, 3, 1, 4], { secret: old.secret });

@@ -30,7 +30,7 @@ function printedArgument({ kind, name, type, values }) {
 function tilesOf(choice, store) {
   const tiling = createTiling(choice, store);
   let last = [0, 0];
-  return Array.from({ length: 30 }, () => {
+  return Array.from({ length: 60 }, () => {
     const tile = tiling.next();
     tiling.record(last, 100 + Math.abs(last[0] * 64 - choice.problem.width) + 20 * Math.abs(last[1] - 2));
     last = tile;

@@ -31,7 +31,8 @@ static void open_device(void) {
   cl_uint count = 0;
   clGetPlatformIDs(16, platforms, &count);
   for (int type = 0; type < 2; type++) {
-    for (cl_uint i = 0; !device && i < count && i < 16; i++) clGetDeviceIDs(platforms[i], types[type], 1, &device, NULL);
+    for (cl_uint i = 0; !device && i < count && i < 16; i++)
+      clGetDeviceIDs(platforms[i], types[type], 1, &device, NULL);
   }
   require(device != NULL, "There is no OpenCL device.");
   context = clCreateContext(NULL, 1, &device, NULL, NULL, NULL);
@@ -75,7 +76,8 @@ static void time_and_read(tf_kernel *kernel, int runs, square output) {
     times[run] = tf_finish(&span);
   }
   qsort(times, (size_t)runs, sizeof *times, by_value);
-  printf("%s: %s match, %s size, %.4g ms", choice->operation, tf_match_name(choice->match), sizes[choice->size], times[runs / 2]);
+  printf("%s: %s match, %s size, %.4g ms", choice->operation, tf_match_name(choice->match),
+         sizes[choice->size], times[runs / 2]);
   if (choice->time_ms > 0) printf(" (the farm: %.4g ms)", choice->time_ms);
   printf("\n");
   free(times);
@@ -89,8 +91,8 @@ static void multiply(int size, int runs) {
   snprintf(problem, sizeof problem, "m=%d,n=%d,k=%d", size, size, size);
 
   tf_kernel *gemm = tf_open(example_kernels_bundle(), queue, "gemm", problem, cache_directory, &error);
-  require(gemm && !tf_set_memory(gemm, "a", a.buffer, &error) && !tf_set_memory(gemm, "b", b.buffer, &error) &&
-              !tf_set_memory(gemm, "c", c.buffer, &error),
+  require(gemm && !tf_set_memory(gemm, "a", a.buffer, &error) &&
+              !tf_set_memory(gemm, "b", b.buffer, &error) && !tf_set_memory(gemm, "c", c.buffer, &error),
           error.message);
   time_and_read(gemm, runs, c);
 
@@ -113,7 +115,8 @@ static void spread_heat(int side, int runs) {
   snprintf(problem, sizeof problem, "width=%d,height=%d", side, side);
 
   tf_kernel *heat = tf_open(example_kernels_bundle(), queue, "heat", problem, cache_directory, &error);
-  require(heat && !tf_set_memory(heat, "plate", plate.buffer, &error) && !tf_set_memory(heat, "next", next.buffer, &error) &&
+  require(heat && !tf_set_memory(heat, "plate", plate.buffer, &error) &&
+              !tf_set_memory(heat, "next", next.buffer, &error) &&
               !tf_set_scalar(heat, "rate", sizeof rate, &rate, &error),
           error.message);
   /* Where the farm has not timed this size on this device, the app's own calls find the tile. */
@@ -138,7 +141,8 @@ static void spread_heat(int side, int runs) {
 int main(int count, char **words) {
   const int size = count > 1 ? atoi(words[1]) : 256, side = count > 2 ? atoi(words[2]) : 1024;
   const int runs = count > 3 ? atoi(words[3]) : 30;
-  require(size > 0 && size <= 16384 && side > 0 && side <= 16384 && runs > 0, "Usage: app [GEMM_SIZE] [PLATE_SIZE] [RUNS]");
+  require(size > 0 && size <= 16384 && side > 0 && side <= 16384 && runs > 0,
+          "Usage: app [GEMM_SIZE] [PLATE_SIZE] [RUNS]");
   open_device();
   multiply(size, runs);
   spread_heat(side, runs);

@@ -97,7 +97,8 @@ static inline int tf__parse_number(tf__slice slice, double *number) {
 static inline tf_status tf__parse_value(const tf__operation *operation, const char *pair, size_t length,
                                         tf__asked *asked, tf_error *error) {
   const size_t name_length = strcspn(pair, "=");
-  if (name_length >= length) return TF__FAIL(error, TF_BAD_REQUEST, "Expected KEY=VALUE, but found \"%.*s\".", (int)length, pair);
+  if (name_length >= length)
+    return TF__FAIL(error, TF_BAD_REQUEST, "Expected KEY=VALUE, but found \"%.*s\".", (int)length, pair);
   const tf__slice name = tf__trimmed(pair, name_length);
   const tf__slice value = tf__trimmed(pair + name_length + 1, length - name_length - 1);
   for (size_t i = 0; i < operation->value_count; i++) {
@@ -108,15 +109,18 @@ static inline tf_status tf__parse_value(const tf__operation *operation, const ch
     if (known->type == TF_TEXT) asked->texts[i] = value;
     else if (known->type == TF_BOOLEAN && is_flag) asked->numbers[i] = is_true;
     else if (known->type == TF_BOOLEAN || !tf__parse_number(value, &asked->numbers[i])) {
-      return TF__FAIL(error, TF_BAD_REQUEST, "The problem's \"%s\" must be a %s, but is \"%.*s\".", known->name,
-                      known->type == TF_NUMBER ? "number" : "boolean", (int)value.length, value.start);
+      return TF__FAIL(error, TF_BAD_REQUEST, "The problem's \"%s\" must be a %s, but is \"%.*s\".",
+                      known->name, known->type == TF_NUMBER ? "number" : "boolean", (int)value.length,
+                      value.start);
     }
     return TF_OK;
   }
-  return TF__FAIL(error, TF_BAD_REQUEST, "A %s problem has no \"%.*s\".", operation->name, (int)name.length, name.start);
+  return TF__FAIL(error, TF_BAD_REQUEST, "A %s problem has no \"%.*s\".", operation->name, (int)name.length,
+                  name.start);
 }
 
-static inline tf_status tf__parse_problem(const tf__operation *operation, const char *text, tf__asked *asked, tf_error *error) {
+static inline tf_status tf__parse_problem(const tf__operation *operation, const char *text, tf__asked *asked,
+                                          tf_error *error) {
   memset(asked, 0, sizeof *asked);
   for (size_t i = 0; i < operation->value_count; i++) {
     const tf_value *known = &operation->defaults[i];
@@ -133,9 +137,11 @@ static inline tf_status tf__parse_problem(const tf__operation *operation, const 
   return TF_OK;
 }
 
-static inline int tf__differ_only_in(const tf__operation *operation, const tf__asked *asked, const tf_value *tuned, uint64_t free_bits) {
+static inline int tf__differ_only_in(const tf__operation *operation, const tf__asked *asked,
+                                     const tf_value *tuned, uint64_t free_bits) {
   for (size_t i = 0; i < operation->value_count; i++) {
-    const int same = tuned[i].type == TF_TEXT ? tf__slice_is(asked->texts[i], tuned[i].text) : asked->numbers[i] == tuned[i].number;
+    const int same = tuned[i].type == TF_TEXT ? tf__slice_is(asked->texts[i], tuned[i].text)
+                                              : asked->numbers[i] == tuned[i].number;
     if (!(same && tuned[i].type == operation->defaults[i].type) && !(free_bits >> i & 1)) return 0;
   }
   return 1;

@@ -7,7 +7,8 @@
 #define TF__WORDS 260
 #define TF__DISTANCES 7
 
-/* Patterns are parted by "|". One matches from the start of a word; "#" is a digit, and a last space ends the word. */
+/* Patterns are parted by "|". One matches from the start of a word; "#" is a digit, and a last space ends the
+ * word. */
 typedef struct tf__rule {
   const char *vendor, *architecture, *patterns;
 } tf__rule;
@@ -35,7 +36,9 @@ static inline int tf__starts_with(const char *words, const char *patterns) {
   for (;; patterns++) {
     const size_t length = strcspn(patterns, "|");
     size_t same = 0;
-    while (same < length && (patterns[same] == '#' ? tf__is_digit(words[same]) : patterns[same] == words[same])) same++;
+    while (same < length &&
+           (patterns[same] == '#' ? tf__is_digit(words[same]) : patterns[same] == words[same]))
+      same++;
     if (same == length || (same + 1 == length && patterns[same] == ' ' && !words[same])) return 1;
     patterns += length;
     if (!*patterns) return 0;
@@ -65,7 +68,8 @@ static inline void tf__plain_name(const tf__rules *rules, const char *text, char
   char words[TF__WORDS];
   size_t used = 0;
   tf__words_of(text, words);
-  for (const char *word = words; *word && !tf__starts_with(word, rules->driver_words); word = tf__next_word(word)) {
+  for (const char *word = words; *word && !tf__starts_with(word, rules->driver_words);
+       word = tf__next_word(word)) {
     if (tf__starts_with(word, rules->filler_words)) continue;
     if (used > 0) plain[used++] = ' ';
     for (const char *letter = word; *letter && *letter != ' '; letter++) plain[used++] = *letter;
@@ -92,7 +96,8 @@ static inline void tf__gpu_name(const tf__rules *rules, const tf_device *device,
   tf__plain_name(rules, device->name, plain);
   const char *model = tf__next_word(plain);
   /* Cores and revision follow. Early drivers for the G610 give its code name. */
-  if (tf__starts_with(plain, "mali ") && *model) tf__name_chip(gpu, "mali", tf__starts_with(model, "lodx ") ? "g610" : model);
+  if (tf__starts_with(plain, "mali ") && *model)
+    tf__name_chip(gpu, "mali", tf__starts_with(model, "lodx ") ? "g610" : model);
   else strcpy(gpu, plain);
 }
 
@@ -119,7 +124,9 @@ static inline void tf__identify(const tf__rules *rules, const tf_device *device,
   tf__words_of(vendor ? vendor : device->vendor, identity->vendor);
   tf__gpu_name(rules, device, identity->gpu);
   const tf__rule *rule = rules->architectures;
-  while (rule->vendor && !(strcmp(rule->vendor, identity->vendor) == 0 && tf__mentions(identity->gpu, rule->patterns))) rule++;
+  while (rule->vendor &&
+         !(strcmp(rule->vendor, identity->vendor) == 0 && tf__mentions(identity->gpu, rule->patterns)))
+    rule++;
   identity->architecture = rule->vendor && device->type == TF_GPU ? rule->architecture : "";
   if (tf__is_listed(identity->gpu, rules->vague_names)) identity->gpu[0] = 0;
 }
@@ -135,7 +142,8 @@ static inline int tf__same_text(const char *a, const char *b) {
 
 static inline int tf__share(const char *a, const char *b) { return *a && strcmp(a, b) == 0; }
 
-/* A tf_match; one past TF_DEFAULT for another type of device; TF__DISTANCES for one that cannot run the plans. */
+/* A tf_match; one past TF_DEFAULT for another type of device; TF__DISTANCES for one that cannot run the
+ * plans. */
 static inline int tf__device_distance(const tf__rules *rules, const tf_device *a, const tf_device *b) {
   tf__identity first, second;
   const int same_units = a->compute_units == b->compute_units;

@@ -6,10 +6,30 @@
 
 /* In the order of their operand counts. */
 enum {
-  TF__NUMBER, TF__PROBLEM, TF__DEVICE, TF__DEVICE_TYPE, TF__TESTED,
-  TF__FLOOR, TF__CEIL, TF__LOG2, TF__SQRT,
-  TF__ADD, TF__SUBTRACT, TF__MULTIPLY, TF__DIVIDE, TF__FLOOR_DIVIDE, TF__MODULO, TF__POWER, TF__BIT_AND,
-  TF__EQUAL, TF__LESS, TF__AT_MOST, TF__AND, TF__OR, TF__MIN, TF__MAX,
+  TF__NUMBER,
+  TF__PROBLEM,
+  TF__DEVICE,
+  TF__DEVICE_TYPE,
+  TF__TESTED,
+  TF__FLOOR,
+  TF__CEIL,
+  TF__LOG2,
+  TF__SQRT,
+  TF__ADD,
+  TF__SUBTRACT,
+  TF__MULTIPLY,
+  TF__DIVIDE,
+  TF__FLOOR_DIVIDE,
+  TF__MODULO,
+  TF__POWER,
+  TF__BIT_AND,
+  TF__EQUAL,
+  TF__LESS,
+  TF__AT_MOST,
+  TF__AND,
+  TF__OR,
+  TF__MIN,
+  TF__MAX,
   TF__IF
 };
 
@@ -142,7 +162,8 @@ static inline char *tf_program_text(const tf_choice *choice, const tf_program *p
   size_t size = sizeof restart;
   for (size_t i = 0; i < program->define_count; i++) {
     const tf_define *define = &program->defines[i];
-    size += sizeof "#define  \n" + strlen(define->name) + strlen(tf__macro_text(choice, &define->value, room));
+    size +=
+        sizeof "#define  \n" + strlen(define->name) + strlen(tf__macro_text(choice, &define->value, room));
   }
   for (size_t i = 0; i < program->piece_count; i++) size += strlen(program->source[i]);
   char *text = (char *)calloc(size, 1);

@@ -45,10 +45,12 @@ static inline double tf__size_distance(const tf__request *request, const tf__tun
 }
 
 /* Lists the variants that the models within this distance have run, and that failed on none of them. */
-static inline size_t tf__rank_variants(const tf__request *request, const tf__tuned *tuned, int distance, tf__candidate *list) {
+static inline size_t tf__rank_variants(const tf__request *request, const tf__tuned *tuned, int distance,
+                                       tf__candidate *list) {
   size_t count = 0;
   int group_is_new = 0;
-  for (size_t i = 0; i < tuned->result_count; i++) group_is_new |= request->distances[tuned->results[i].model] == distance;
+  for (size_t i = 0; i < tuned->result_count; i++)
+    group_is_new |= request->distances[tuned->results[i].model] == distance;
   for (size_t variant = 0; group_is_new && variant < tuned->variant_count; variant++) {
     tf__candidate candidate = {tuned, variant, 0, 0, 0, tf__size_distance(request, tuned)};
     int failed = 0;
@@ -66,16 +68,19 @@ static inline size_t tf__rank_variants(const tf__request *request, const tf__tun
   return count;
 }
 
-static inline int tf__is_valid(const tf__request *request, const tf__recipe *recipe, const tf_value *made_for, int tested) {
+static inline int tf__is_valid(const tf__request *request, const tf__recipe *recipe, const tf_value *made_for,
+                               int tested) {
   const tf__scope scope = {request->problem.numbers, request->device, tested};
-  if (!recipe->plan || !tf__differ_only_in(request->operation, &request->problem, made_for, recipe->free)) return 0;
+  if (!recipe->plan || !tf__differ_only_in(request->operation, &request->problem, made_for, recipe->free))
+    return 0;
   for (size_t i = 0; i < recipe->condition_count; i++) {
     if (tf__resolve(&recipe->conditions[i], &scope).value == 0) return 0;
   }
   return tf__plan_makes_sense(recipe->plan, &scope);
 }
 
-static inline int tf__try_candidate(const tf__request *request, const tf__candidate *candidate, int distance, tf_choice *choice) {
+static inline int tf__try_candidate(const tf__request *request, const tf__candidate *candidate, int distance,
+                                    tf_choice *choice) {
   const tf__tuned *tuned = candidate->tuned;
   const tf__variant *variant = &tuned->variants[candidate->variant];
   const tf__result *won = NULL;
@@ -128,7 +133,9 @@ static inline int tf__from_variants(const tf__request *request, tf__candidate *l
 
 static inline int tf__from_guarded(const tf__request *request, tf_choice *choice) {
   const tf__operation *operation = request->operation;
-  if (strcmp(request->device->api, "opencl") != 0 || !tf__is_valid(request, &operation->guarded, operation->defaults, 0)) return 0;
+  if (strcmp(request->device->api, "opencl") != 0 ||
+      !tf__is_valid(request, &operation->guarded, operation->defaults, 0))
+    return 0;
   choice->family = operation->guarded_family;
   choice->plan = operation->guarded.plan;
   choice->match = TF_DEFAULT;
@@ -142,7 +149,8 @@ static inline tf_status tf__choose(const tf_bundle *bundle, tf__request *request
   for (size_t i = 0; i < operation->problem_count; i++) {
     const tf__tuned *tuned = &operation->problems[i];
     variants += tuned->variant_count;
-    if (!request->tuned && tf__differ_only_in(operation, &request->problem, tuned->problem, 0)) request->tuned = tuned;
+    if (!request->tuned && tf__differ_only_in(operation, &request->problem, tuned->problem, 0))
+      request->tuned = tuned;
   }
   tf__candidate *list = (tf__candidate *)calloc(variants + 1, sizeof *list);
   request->distances = (int *)calloc(bundle->model_count + 1, sizeof(int));
@@ -151,7 +159,8 @@ static inline tf_status tf__choose(const tf_bundle *bundle, tf__request *request
     for (size_t i = 0; i < bundle->model_count; i++) {
       request->distances[i] = tf__device_distance(&bundle->rules, request->device, &bundle->models[i]);
     }
-    status = tf__from_variants(request, list, choice) || tf__from_guarded(request, choice) ? TF_OK : TF_NO_PLAN;
+    status =
+        tf__from_variants(request, list, choice) || tf__from_guarded(request, choice) ? TF_OK : TF_NO_PLAN;
   }
   free(request->distances);
   free(list);
@@ -169,7 +178,8 @@ static inline tf_status tf_lookup(const tf_bundle *bundle, const tf_device *devi
   for (size_t i = 0; i < bundle->operation_count; i++) {
     if (strcmp(bundle->operations[i].name, operation) == 0) request.operation = &bundle->operations[i];
   }
-  if (!request.operation) return TF__FAIL(error, TF_BAD_REQUEST, "The bundle %s has no \"%s\".", bundle->name, operation);
+  if (!request.operation)
+    return TF__FAIL(error, TF_BAD_REQUEST, "The bundle %s has no \"%s\".", bundle->name, operation);
   tf_status status = tf__parse_problem(request.operation, problem, &request.problem, error);
   if (status != TF_OK) return status;
 
@@ -177,13 +187,16 @@ static inline tf_status tf_lookup(const tf_bundle *bundle, const tf_device *devi
   memcpy(choice->problem, request.problem.numbers, sizeof choice->problem);
   choice->problem_hash = tf__hash(TF__HASH_START, choice->problem, sizeof choice->problem);
   for (size_t i = 0; i < request.operation->value_count; i++) {
-    choice->problem_hash = tf__hash(choice->problem_hash, request.problem.texts[i].start, request.problem.texts[i].length);
+    choice->problem_hash =
+        tf__hash(choice->problem_hash, request.problem.texts[i].start, request.problem.texts[i].length);
   }
   status = tf__choose(bundle, &request, choice);
   if (status == TF_OUT_OF_MEMORY) return TF__NO_MEMORY(error);
   if (status == TF_OK) return TF_OK;
-  return TF__FAIL(error, TF_NO_PLAN, "The bundle %s has no plan for %s %s on %s: %s.", bundle->name, operation, problem, device->name,
-                  request.tuned ? "none is within this device's limits" : "it was not tuned, and no config is valid for it here");
+  return TF__FAIL(error, TF_NO_PLAN, "The bundle %s has no plan for %s %s on %s: %s.", bundle->name,
+                  operation, problem, device->name,
+                  request.tuned ? "none is within this device's limits"
+                                : "it was not tuned, and no config is valid for it here");
 }
 
 #endif

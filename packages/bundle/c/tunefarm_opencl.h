@@ -1,4 +1,5 @@
-/* The pieces of a plan on OpenCL 1.2: devices, programs, memory and arguments. Include OpenCL's header first. */
+/* The pieces of a plan on OpenCL 1.2: devices, programs, memory and arguments. Include OpenCL's header first.
+ */
 #if defined(CL_SUCCESS) && !defined(TUNEFARM_OPENCL_H)
 #define TUNEFARM_OPENCL_H
 
@@ -40,7 +41,8 @@ static inline tf_status tf_describe_device(cl_device_id id, tf_device *device, t
   cl_device_type type = 0;
   size_t items[16] = {0};
   memset(device, 0, sizeof *device);
-  if (tf__check(error, "clGetDeviceInfo", clGetDeviceInfo(id, CL_DEVICE_TYPE, sizeof type, &type, NULL))) return TF_DRIVER_ERROR;
+  if (tf__check(error, "clGetDeviceInfo", clGetDeviceInfo(id, CL_DEVICE_TYPE, sizeof type, &type, NULL)))
+    return TF_DRIVER_ERROR;
   strcpy(device->api, "opencl");
   tf__copy_device_text(id, CL_DEVICE_VENDOR, device->vendor, sizeof device->vendor);
   tf__copy_device_text(id, CL_DEVICE_NAME, device->name, sizeof device->name);
@@ -71,7 +73,8 @@ static inline tf_status tf_describe_device(cl_device_id id, tf_device *device, t
   return TF_OK;
 }
 
-static inline cl_program tf__load_binary(cl_context context, cl_device_id id, const char *path, const char *options) {
+static inline cl_program tf__load_binary(cl_context context, cl_device_id id, const char *path,
+                                         const char *options) {
   size_t size = 0;
   unsigned char *content = tf__read_cached(path, &size);
   const unsigned char *binary = content;
@@ -90,17 +93,20 @@ static inline void tf__save_binary(cl_program program, cl_device_id id, const ch
   unsigned char *binaries[most] = {NULL};
   if (!*path || clGetProgramInfo(program, CL_PROGRAM_DEVICES, sizeof ids, ids, NULL) != CL_SUCCESS) return;
   while (own < most && ids[own] != id) own++;
-  if (own == most || clGetProgramInfo(program, CL_PROGRAM_BINARY_SIZES, sizeof sizes, sizes, NULL) != CL_SUCCESS) return;
+  if (own == most ||
+      clGetProgramInfo(program, CL_PROGRAM_BINARY_SIZES, sizeof sizes, sizes, NULL) != CL_SUCCESS)
+    return;
   binaries[own] = sizes[own] > 0 ? (unsigned char *)malloc(sizes[own]) : NULL;
-  if (binaries[own] && clGetProgramInfo(program, CL_PROGRAM_BINARIES, sizeof binaries, binaries, NULL) == CL_SUCCESS) {
+  if (binaries[own] &&
+      clGetProgramInfo(program, CL_PROGRAM_BINARIES, sizeof binaries, binaries, NULL) == CL_SUCCESS) {
     tf__write_cached(path, binaries[own], sizes[own]);
   }
   free(binaries[own]);
 }
 
 /* Even when it fails, `built` may hold a program to release. */
-static inline tf_status tf__build_source(cl_context context, cl_device_id id, const char *text, const char *options,
-                                         cl_program *built, tf_error *error) {
+static inline tf_status tf__build_source(cl_context context, cl_device_id id, const char *text,
+                                         const char *options, cl_program *built, tf_error *error) {
   cl_int code;
   size_t size = 0;
   *built = clCreateProgramWithSource(context, 1, &text, NULL, &code);
@@ -110,7 +116,8 @@ static inline tf_status tf__build_source(cl_context context, cl_device_id id, co
   clGetProgramBuildInfo(*built, id, CL_PROGRAM_BUILD_LOG, 0, NULL, &size);
   char *build_log = (char *)calloc(size + 1, 1);
   if (build_log) clGetProgramBuildInfo(*built, id, CL_PROGRAM_BUILD_LOG, size, build_log, NULL);
-  tf__describe_error(error, TF_DRIVER_ERROR, "The program does not build (OpenCL error %d):\n%s", (int)code, build_log ? build_log : "");
+  tf__describe_error(error, TF_DRIVER_ERROR, "The program does not build (OpenCL error %d):\n%s", (int)code,
+                     build_log ? build_log : "");
   if (error) error->driver_code = code;
   free(build_log);
   return TF_DRIVER_ERROR;
@@ -118,17 +125,29 @@ static inline tf_status tf__build_source(cl_context context, cl_device_id id, co
 
 static inline cl_image_format tf__image_format(const tf_memory *memory) {
   static const cl_channel_type normalized[] = {CL_SNORM_INT8, CL_UNORM_INT8, CL_SNORM_INT16, CL_UNORM_INT16};
-  static const cl_channel_type plain[] = {CL_SIGNED_INT8, CL_UNSIGNED_INT8, CL_SIGNED_INT16, CL_UNSIGNED_INT16, CL_SIGNED_INT32,
-                                          CL_UNSIGNED_INT32, 0, 0, CL_HALF_FLOAT, CL_FLOAT, 0};
+  static const cl_channel_type plain[] = {CL_SIGNED_INT8,
+                                          CL_UNSIGNED_INT8,
+                                          CL_SIGNED_INT16,
+                                          CL_UNSIGNED_INT16,
+                                          CL_SIGNED_INT32,
+                                          CL_UNSIGNED_INT32,
+                                          0,
+                                          0,
+                                          CL_HALF_FLOAT,
+                                          CL_FLOAT,
+                                          0};
   cl_image_format format;
   format.image_channel_order = memory->channels == 1 ? CL_R : memory->channels == 2 ? CL_RG : CL_RGBA;
-  format.image_channel_data_type = memory->normalized && memory->type <= TF_USHORT ? normalized[memory->type] : plain[memory->type];
+  format.image_channel_data_type =
+      memory->normalized && memory->type <= TF_USHORT ? normalized[memory->type] : plain[memory->type];
   return format;
 }
 
 /* A buffer or an image as the plan describes it. NULL on failure. */
-static inline cl_mem tf_create_memory(cl_context context, const tf_choice *choice, const tf_memory *memory, tf_error *error) {
-  static const cl_mem_object_type types[] = {CL_MEM_OBJECT_IMAGE1D, CL_MEM_OBJECT_IMAGE2D, CL_MEM_OBJECT_IMAGE3D};
+static inline cl_mem tf_create_memory(cl_context context, const tf_choice *choice, const tf_memory *memory,
+                                      tf_error *error) {
+  static const cl_mem_object_type types[] = {CL_MEM_OBJECT_IMAGE1D, CL_MEM_OBJECT_IMAGE2D,
+                                             CL_MEM_OBJECT_IMAGE3D};
   cl_int code;
   if (!memory->channels) {
     cl_mem buffer = clCreateBuffer(context, CL_MEM_READ_WRITE, tf_memory_bytes(choice, memory), NULL, &code);
@@ -146,25 +165,29 @@ static inline cl_mem tf_create_memory(cl_context context, const tf_choice *choic
 }
 
 /* A kernel whose sizes are built in would write past the end of memory that is too small. */
-static inline tf_status tf__check_memory(const tf_choice *choice, const tf_memory *memory, cl_mem given, tf_error *error) {
+static inline tf_status tf__check_memory(const tf_choice *choice, const tf_memory *memory, cl_mem given,
+                                         tf_error *error) {
   static const cl_image_info sides[] = {CL_IMAGE_WIDTH, CL_IMAGE_HEIGHT, CL_IMAGE_DEPTH};
   cl_mem_object_type type = 0;
   size_t size = 0;
-  if (tf__check(error, "clGetMemObjectInfo", clGetMemObjectInfo(given, CL_MEM_TYPE, sizeof type, &type, NULL))) return TF_DRIVER_ERROR;
+  if (tf__check(error, "clGetMemObjectInfo",
+                clGetMemObjectInfo(given, CL_MEM_TYPE, sizeof type, &type, NULL)))
+    return TF_DRIVER_ERROR;
   if ((type == CL_MEM_OBJECT_BUFFER) != !memory->channels) {
-    return TF__FAIL(error, TF_BAD_REQUEST, "\"%s\" must be %s.", memory->name, memory->channels ? "an image" : "a buffer");
+    return TF__FAIL(error, TF_BAD_REQUEST, "\"%s\" must be %s.", memory->name,
+                    memory->channels ? "an image" : "a buffer");
   }
   if (!memory->channels) {
     clGetMemObjectInfo(given, CL_MEM_SIZE, sizeof size, &size, NULL);
     if (size >= tf_memory_bytes(choice, memory)) return TF_OK;
-    return TF__FAIL(error, TF_BAD_REQUEST, "\"%s\" has %llu bytes, but needs %llu.", memory->name, (unsigned long long)size,
-                    (unsigned long long)tf_memory_bytes(choice, memory));
+    return TF__FAIL(error, TF_BAD_REQUEST, "\"%s\" has %llu bytes, but needs %llu.", memory->name,
+                    (unsigned long long)size, (unsigned long long)tf_memory_bytes(choice, memory));
   }
   for (size_t axis = 0; axis < memory->dimensions; axis++) {
     clGetImageInfo(given, sides[axis], sizeof size, &size, NULL);
     if (size == tf__count(choice, &memory->size[axis])) continue;
-    return TF__FAIL(error, TF_BAD_REQUEST, "The image \"%s\" has a side of %llu, where the plan has %.0f.", memory->name,
-                    (unsigned long long)size, tf_evaluate(choice, &memory->size[axis]));
+    return TF__FAIL(error, TF_BAD_REQUEST, "The image \"%s\" has a side of %llu, where the plan has %.0f.",
+                    memory->name, (unsigned long long)size, tf_evaluate(choice, &memory->size[axis]));
   }
   return TF_OK;
 }
@@ -176,7 +199,8 @@ static inline uint16_t tf__half_bits(double value) {
   if (fabs(value) >= 65520) return (uint16_t)(sign | 0x7c00);
   frexp(value, &exponent);
   exponent = value == 0 || exponent - 1 < -14 ? -14 : exponent - 1;
-  return (uint16_t)(sign | ((unsigned)((exponent + 14) << 10) + (unsigned)nearbyint(ldexp(fabs(value), 10 - exponent))));
+  return (uint16_t)(sign | ((unsigned)((exponent + 14) << 10) +
+                            (unsigned)nearbyint(ldexp(fabs(value), 10 - exponent))));
 }
 
 /* A vector of three takes the room of four. */
@@ -185,7 +209,8 @@ static inline size_t tf__scalar_bytes(const tf_argument *scalar) {
 }
 
 /* Hosts with OpenCL are little-endian, so a narrow integer is the first bytes of a wide one. */
-static inline void tf__encode_scalar(const tf_choice *choice, const tf_argument *scalar, unsigned char bytes[128]) {
+static inline void tf__encode_scalar(const tf_choice *choice, const tf_argument *scalar,
+                                     unsigned char bytes[128]) {
   const size_t each = tf_element_bytes(scalar->type);
   memset(bytes, 0, 128);
   for (size_t lane = 0; lane < scalar->value_count; lane++) {
@@ -194,7 +219,8 @@ static inline void tf__encode_scalar(const tf_choice *choice, const tf_argument 
     uint64_t bits = 0;
     if (scalar->type == TF_DOUBLE) memcpy(&bits, &value, sizeof value);
     else if (scalar->type == TF_HALF) bits = tf__half_bits(value);
-    else if (scalar->type != TF_FLOAT) bits = text ? (uint64_t)strtoull(text, NULL, 10) : (uint64_t)(int64_t)value;
+    else if (scalar->type != TF_FLOAT)
+      bits = text ? (uint64_t)strtoull(text, NULL, 10) : (uint64_t)(int64_t)value;
     else {
       const float single = (float)value;
       memcpy(&bits, &single, sizeof single);

@@ -48,7 +48,8 @@ typedef struct tf__token {
   double value;
 } tf__token;
 
-/* A number that may depend on the problem: read it with tf_evaluate. Where there is a text, that counts instead. */
+/* A number that may depend on the problem: read it with tf_evaluate. Where there is a text, that counts
+ * instead. */
 typedef struct tf_number {
   double value;
   const tf__token *formula;
@@ -56,7 +57,17 @@ typedef struct tf_number {
 } tf_number;
 
 typedef enum tf_element {
-  TF_CHAR, TF_UCHAR, TF_SHORT, TF_USHORT, TF_INT, TF_UINT, TF_LONG, TF_ULONG, TF_HALF, TF_FLOAT, TF_DOUBLE
+  TF_CHAR,
+  TF_UCHAR,
+  TF_SHORT,
+  TF_USHORT,
+  TF_INT,
+  TF_UINT,
+  TF_LONG,
+  TF_ULONG,
+  TF_HALF,
+  TF_FLOAT,
+  TF_DOUBLE
 } tf_element;
 
 /* The app gives all but scratch memory. */
@@ -73,7 +84,13 @@ typedef struct tf_memory {
 } tf_memory;
 
 typedef enum tf_argument_kind { TF_MEMORY, TF_LOCAL, TF_SCALAR, TF_SAMPLER } tf_argument_kind;
-typedef enum tf_addressing { TF_NONE, TF_CLAMP_TO_EDGE, TF_CLAMP, TF_REPEAT, TF_MIRRORED_REPEAT } tf_addressing;
+typedef enum tf_addressing {
+  TF_NONE,
+  TF_CLAMP_TO_EDGE,
+  TF_CLAMP,
+  TF_REPEAT,
+  TF_MIRRORED_REPEAT
+} tf_addressing;
 
 /*
  * The values are, by kind: an index into the plan's memory; a count of bytes; one for each lane; or whether
@@ -140,10 +157,16 @@ typedef struct tf_value {
 
 /* How like the device the models are that a config was chosen on, from the best to the worst. */
 typedef enum tf_match {
-  TF_EXACT, TF_OTHER_DRIVER, TF_SAME_GPU, TF_SAME_ARCHITECTURE, TF_SAME_VENDOR, TF_DEFAULT
+  TF_EXACT,
+  TF_OTHER_DRIVER,
+  TF_SAME_GPU,
+  TF_SAME_ARCHITECTURE,
+  TF_SAME_VENDOR,
+  TF_DEFAULT
 } tf_match;
 
-/* The config was tuned for this problem, or for the nearest one; or the plan is the guarded one for any size. */
+/* The config was tuned for this problem, or for the nearest one; or the plan is the guarded one for any size.
+ */
 typedef enum tf_size { TF_TUNED, TF_NEAREST, TF_GUARDED } tf_size;
 
 /* A plain value that points only into its bundle: copy it freely, and free nothing. */
@@ -154,7 +177,7 @@ typedef struct tf_choice {
   const tf_plan *plan;
   tf_match match;
   tf_size size;
-  int verified; /* The farm compared this plan's output with a reference, at this size. */
+  int verified;                    /* The farm compared this plan's output with a reference, at this size. */
   double time_ms, low_ms, high_ms; /* 0 unless the match is exact or other-driver, and the size was tuned. */
   double problem[TF_MAX_PROBLEM_VALUES]; /* Internal: what tf_evaluate needs. */
   uint64_t problem_hash;                 /* Internal. */
@@ -190,7 +213,8 @@ static inline void tf__describe_error(tf_error *error, tf_status status, const c
 
 /* FNV-1a. */
 static inline uint64_t tf__hash(uint64_t hash, const void *bytes, size_t count) {
-  for (size_t i = 0; i < count; i++) hash = (hash ^ ((const unsigned char *)bytes)[i]) * UINT64_C(0x100000001b3);
+  for (size_t i = 0; i < count; i++)
+    hash = (hash ^ ((const unsigned char *)bytes)[i]) * UINT64_C(0x100000001b3);
   return hash;
 }
 

@@ -61,9 +61,11 @@ static inline void tf_release(tf_kernel *kernel) {
   free(kernel);
 }
 
-static inline tf_status tf__set_argument(tf_kernel *kernel, size_t launch, size_t index, size_t size, const void *value, tf_error *error) {
+static inline tf_status tf__set_argument(tf_kernel *kernel, size_t launch, size_t index, size_t size,
+                                         const void *value, tf_error *error) {
   if (launch < kernel->choice.plan->setup_count) kernel->needs_setup = 1;
-  return tf__check(error, "clSetKernelArg", clSetKernelArg(kernel->launches[launch], (cl_uint)index, size, value));
+  return tf__check(error, "clSetKernelArg",
+                   clSetKernelArg(kernel->launches[launch], (cl_uint)index, size, value));
 }
 
 /* It takes over one reference to the memory. */
@@ -91,11 +93,13 @@ static inline tf_status tf_set_memory(tf_kernel *kernel, const char *name, cl_me
     clRetainMemObject(memory);
     return tf__bind(kernel, slot, memory, error);
   }
-  return TF__FAIL(error, TF_BAD_REQUEST, "%s takes no buffer or image named \"%s\".", kernel->choice.operation, name);
+  return TF__FAIL(error, TF_BAD_REQUEST, "%s takes no buffer or image named \"%s\".",
+                  kernel->choice.operation, name);
 }
 
 /* Replaces the value that a scalar argument was timed with. */
-static inline tf_status tf_set_scalar(tf_kernel *kernel, const char *name, size_t size, const void *value, tf_error *error) {
+static inline tf_status tf_set_scalar(tf_kernel *kernel, const char *name, size_t size, const void *value,
+                                      tf_error *error) {
   const tf_plan *plan = kernel->choice.plan;
   int found = 0;
   for (size_t launch = 0; launch < plan->launch_count; launch++) {
@@ -103,13 +107,16 @@ static inline tf_status tf_set_scalar(tf_kernel *kernel, const char *name, size_
       const tf_argument *argument = &plan->launches[launch].arguments[i];
       if (!argument->name || strcmp(argument->name, name) != 0) continue;
       if (size != tf__scalar_bytes(argument)) {
-        return TF__FAIL(error, TF_BAD_REQUEST, "\"%s\" takes %d bytes, not %d.", name, (int)tf__scalar_bytes(argument), (int)size);
+        return TF__FAIL(error, TF_BAD_REQUEST, "\"%s\" takes %d bytes, not %d.", name,
+                        (int)tf__scalar_bytes(argument), (int)size);
       }
       if (tf__set_argument(kernel, launch, i, size, value, error)) return TF_DRIVER_ERROR;
       found = 1;
     }
   }
-  return found ? TF_OK : TF__FAIL(error, TF_BAD_REQUEST, "%s takes no scalar named \"%s\".", kernel->choice.operation, name);
+  return found ? TF_OK
+               : TF__FAIL(error, TF_BAD_REQUEST, "%s takes no scalar named \"%s\".", kernel->choice.operation,
+                          name);
 }
 
 static inline tf_status tf__build(tf_kernel *kernel, size_t index, tf_error *error) {
@@ -122,25 +129,29 @@ static inline tf_status tf__build(tf_kernel *kernel, size_t index, tf_error *err
   kernel->programs[index] = tf__load_binary(kernel->context, kernel->id, path, program->options);
   if (kernel->programs[index]) kernel->cached_programs++;
   else {
-    status = tf__build_source(kernel->context, kernel->id, text, program->options, &kernel->programs[index], error);
+    status = tf__build_source(kernel->context, kernel->id, text, program->options, &kernel->programs[index],
+                              error);
     if (status == TF_OK) tf__save_binary(kernel->programs[index], kernel->id, path);
   }
   free(text);
   return status;
 }
 
-static inline tf_status tf__set_own_argument(tf_kernel *kernel, size_t launch, size_t index, tf_error *error) {
+static inline tf_status tf__set_own_argument(tf_kernel *kernel, size_t launch, size_t index,
+                                             tf_error *error) {
   const tf_argument *argument = &kernel->choice.plan->launches[launch].arguments[index];
   const tf_number *values = argument->values;
   unsigned char bytes[128];
   cl_int code = CL_SUCCESS;
   if (argument->kind == TF_MEMORY) return TF_OK;
-  if (argument->kind == TF_LOCAL) return tf__set_argument(kernel, launch, index, tf__count(&kernel->choice, values), NULL, error);
+  if (argument->kind == TF_LOCAL)
+    return tf__set_argument(kernel, launch, index, tf__count(&kernel->choice, values), NULL, error);
   if (argument->kind == TF_SCALAR) {
     tf__encode_scalar(&kernel->choice, argument, bytes);
     return tf__set_argument(kernel, launch, index, tf__scalar_bytes(argument), bytes, error);
   }
-  cl_sampler *sampler = &kernel->samplers[(size_t)(4 * values[1].value + 2 * values[0].value + values[2].value)];
+  cl_sampler *sampler =
+      &kernel->samplers[(size_t)(4 * values[1].value + 2 * values[0].value + values[2].value)];
   if (!*sampler) *sampler = tf__create_sampler(kernel->context, argument, &code);
   if (tf__check(error, "clCreateSampler", code)) return TF_DRIVER_ERROR;
   return tf__set_argument(kernel, launch, index, sizeof *sampler, sampler, error);
@@ -151,11 +162,13 @@ static inline tf_status tf__create_launch(tf_kernel *kernel, size_t index, tf_er
   cl_int code;
   kernel->launches[index] = clCreateKernel(kernel->programs[launch->program], launch->kernel, &code);
   tf_status status = tf__check(error, "clCreateKernel", code);
-  for (size_t i = 0; status == TF_OK && i < launch->argument_count; i++) status = tf__set_own_argument(kernel, index, i, error);
+  for (size_t i = 0; status == TF_OK && i < launch->argument_count; i++)
+    status = tf__set_own_argument(kernel, index, i, error);
   return status;
 }
 
-static inline tf_status tf__queue_fact(cl_command_queue queue, cl_command_queue_info fact, size_t size, void *value, tf_error *error) {
+static inline tf_status tf__queue_fact(cl_command_queue queue, cl_command_queue_info fact, size_t size,
+                                       void *value, tf_error *error) {
   return tf__check(error, "clGetCommandQueueInfo", clGetCommandQueueInfo(queue, fact, size, value, NULL));
 }
 
@@ -166,7 +179,8 @@ static inline tf_status tf__take_queue(tf_kernel *kernel, cl_command_queue queue
       tf__queue_fact(queue, CL_QUEUE_PROPERTIES, sizeof properties, &properties, error)) {
     return TF_DRIVER_ERROR;
   }
-  if (properties & CL_QUEUE_OUT_OF_ORDER_EXEC_MODE_ENABLE) return TF__FAIL(error, TF_BAD_REQUEST, "A plan needs a queue that runs in order.");
+  if (properties & CL_QUEUE_OUT_OF_ORDER_EXEC_MODE_ENABLE)
+    return TF__FAIL(error, TF_BAD_REQUEST, "A plan needs a queue that runs in order.");
   clRetainCommandQueue(queue);
   kernel->queue = queue;
   return tf_describe_device(kernel->id, &kernel->device, error);
@@ -180,7 +194,8 @@ static inline tf_status tf__create_parts(tf_kernel *kernel, tf_error *error) {
   kernel->memory = (cl_mem *)calloc(plan->memory_count + 1, sizeof(cl_mem));
   if (!kernel->programs || !kernel->launches || !kernel->memory) return TF__NO_MEMORY(error);
   for (size_t i = 0; status == TF_OK && i < plan->program_count; i++) status = tf__build(kernel, i, error);
-  for (size_t i = 0; status == TF_OK && i < plan->launch_count; i++) status = tf__create_launch(kernel, i, error);
+  for (size_t i = 0; status == TF_OK && i < plan->launch_count; i++)
+    status = tf__create_launch(kernel, i, error);
   for (size_t i = 0; status == TF_OK && i < plan->memory_count; i++) {
     if (plan->memory[i].role != TF_SCRATCH) continue;
     cl_mem scratch = tf_create_memory(kernel->context, &kernel->choice, &plan->memory[i], error);
@@ -189,8 +204,10 @@ static inline tf_status tf__create_parts(tf_kernel *kernel, tf_error *error) {
   return status;
 }
 
-/* Builds the choice's plan for the queue. Binaries are kept in the directory, which must exist or be NULL. NULL on failure. */
-static inline tf_kernel *tf_prepare(cl_command_queue queue, const tf_choice *choice, const char *cache_directory, tf_error *error) {
+/* Builds the choice's plan for the queue. Binaries are kept in the directory, which must exist or be NULL.
+ * NULL on failure. */
+static inline tf_kernel *tf_prepare(cl_command_queue queue, const tf_choice *choice,
+                                    const char *cache_directory, tf_error *error) {
   if (!choice->plan) {
     tf__describe_error(error, TF_BAD_REQUEST, "The choice has no plan: its lookup failed.");
     return NULL;
@@ -203,18 +220,20 @@ static inline tf_kernel *tf_prepare(cl_command_queue queue, const tf_choice *cho
   kernel->choice = *choice;
   kernel->needs_setup = 1;
   if (cache_directory && strlen(cache_directory) < TF__PATH) strcpy(kernel->cache_directory, cache_directory);
-  if (tf__take_queue(kernel, queue, error) == TF_OK && tf__create_parts(kernel, error) == TF_OK) return kernel;
+  if (tf__take_queue(kernel, queue, error) == TF_OK && tf__create_parts(kernel, error) == TF_OK)
+    return kernel;
   tf_release(kernel);
   return NULL;
 }
 
 /* tf_describe_device, tf_lookup and tf_prepare in one. NULL on failure. */
-static inline tf_kernel *tf_open(const tf_bundle *bundle, cl_command_queue queue, const char *operation, const char *problem,
-                                 const char *cache_directory, tf_error *error) {
+static inline tf_kernel *tf_open(const tf_bundle *bundle, cl_command_queue queue, const char *operation,
+                                 const char *problem, const char *cache_directory, tf_error *error) {
   cl_device_id id = NULL;
   tf_device device;
   tf_choice choice;
-  if (tf__queue_fact(queue, CL_QUEUE_DEVICE, sizeof id, &id, error) || tf_describe_device(id, &device, error) ||
+  if (tf__queue_fact(queue, CL_QUEUE_DEVICE, sizeof id, &id, error) ||
+      tf_describe_device(id, &device, error) ||
       tf_lookup(bundle, &device, operation, problem, &choice, error)) {
     return NULL;
   }

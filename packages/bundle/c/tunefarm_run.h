@@ -7,14 +7,16 @@
 /* Negative where the queue takes no times. */
 static inline double tf__span_ms(const tf_span *span) {
   cl_ulong start = 0, end = 0;
-  if (clGetEventProfilingInfo(span->first, CL_PROFILING_COMMAND_START, sizeof start, &start, NULL) != CL_SUCCESS ||
+  if (clGetEventProfilingInfo(span->first, CL_PROFILING_COMMAND_START, sizeof start, &start, NULL) !=
+          CL_SUCCESS ||
       clGetEventProfilingInfo(span->last, CL_PROFILING_COMMAND_END, sizeof end, &end, NULL) != CL_SUCCESS) {
     return -1;
   }
   return end < start ? -1 : (double)(end - start) / 1e6;
 }
 
-/* Waits for a run and releases its events. Gives its time in milliseconds; negative without CL_QUEUE_PROFILING_ENABLE. */
+/* Waits for a run and releases its events. Gives its time in milliseconds; negative without
+ * CL_QUEUE_PROFILING_ENABLE. */
 static inline double tf_finish(tf_span *span) {
   const double time_ms = span->last && clWaitForEvents(1, &span->last) == CL_SUCCESS ? tf__span_ms(span) : -1;
   tf__release_span(span);
@@ -25,11 +27,14 @@ static inline double tf_finish(tf_span *span) {
 static inline tf_status tf_adapt(tf_kernel *kernel, tf_error *error) {
   cl_command_queue_properties properties = 0;
   if (kernel->tiling) return TF_OK;
-  if (tf__queue_fact(kernel->queue, CL_QUEUE_PROPERTIES, sizeof properties, &properties, error)) return TF_DRIVER_ERROR;
-  if (!(properties & CL_QUEUE_PROFILING_ENABLE)) return TF__FAIL(error, TF_BAD_REQUEST, "Adapting needs a queue with CL_QUEUE_PROFILING_ENABLE.");
+  if (tf__queue_fact(kernel->queue, CL_QUEUE_PROPERTIES, sizeof properties, &properties, error))
+    return TF_DRIVER_ERROR;
+  if (!(properties & CL_QUEUE_PROFILING_ENABLE))
+    return TF__FAIL(error, TF_BAD_REQUEST, "Adapting needs a queue with CL_QUEUE_PROFILING_ENABLE.");
   tf_tiling *tiling = (tf_tiling *)malloc(sizeof *tiling);
   if (!tiling) return TF__NO_MEMORY(error);
-  const tf_status status = tf_tiling_start(tiling, &kernel->choice, &kernel->device, kernel->cache_directory, error);
+  const tf_status status =
+      tf_tiling_start(tiling, &kernel->choice, &kernel->device, kernel->cache_directory, error);
   if (status == TF_OK) kernel->tiling = tiling;
   else free(tiling);
   return status;
@@ -46,7 +51,8 @@ static inline void tf__collect_trial(tf_kernel *kernel) {
 }
 
 /* A tile of 0 by 0 leaves the global size as it was tuned. */
-static inline tf_status tf__enqueue(tf_kernel *kernel, size_t index, tf_tile tile, cl_event *event, tf_error *error) {
+static inline tf_status tf__enqueue(tf_kernel *kernel, size_t index, tf_tile tile, cl_event *event,
+                                    tf_error *error) {
   const tf_choice *choice = &kernel->choice;
   const tf_launch *launch = &choice->plan->launches[index];
   size_t global[3] = {1, 1, 1}, local[3] = {1, 1, 1};
@@ -57,8 +63,9 @@ static inline tf_status tf__enqueue(tf_kernel *kernel, size_t index, tf_tile til
     const size_t covered = local[axis] * (size_t)(axis == 0 ? tile.x : tile.y);
     global[axis] = (tf__count(choice, &launch->domain[axis]) + covered - 1) / covered * local[axis];
   }
-  const cl_int code = clEnqueueNDRangeKernel(kernel->queue, kernel->launches[index], (cl_uint)launch->dimensions, NULL, global,
-                                             launch->local ? local : NULL, 0, NULL, event);
+  const cl_int code =
+      clEnqueueNDRangeKernel(kernel->queue, kernel->launches[index], (cl_uint)launch->dimensions, NULL,
+                             global, launch->local ? local : NULL, 0, NULL, event);
   return tf__check(error, "clEnqueueNDRangeKernel", code);
 }
 
@@ -82,7 +89,8 @@ static inline tf_status tf__set_up(tf_kernel *kernel, tf_error *error) {
   const tf_plan *plan = kernel->choice.plan;
   const tf_tile as_tuned = {0, 0};
   for (size_t i = 0; i < plan->memory_count; i++) {
-    if (!kernel->memory[i]) return TF__FAIL(error, TF_BAD_REQUEST, "Give \"%s\" with tf_set_memory first.", plan->memory[i].name);
+    if (!kernel->memory[i])
+      return TF__FAIL(error, TF_BAD_REQUEST, "Give \"%s\" with tf_set_memory first.", plan->memory[i].name);
   }
   for (size_t i = 0; kernel->needs_setup && i < plan->setup_count; i++) {
     if (tf__enqueue(kernel, i, as_tuned, NULL, error)) return TF_DRIVER_ERROR;

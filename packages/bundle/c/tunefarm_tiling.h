@@ -1,4 +1,5 @@
-/* Dynamic tiling, after Afonso, Acosta and Almeida: a search for the best tile on calls that the app makes anyway. */
+/* Dynamic tiling, after Afonso, Acosta and Almeida: a search for the best tile on calls that the app makes
+ * anyway. */
 #ifndef TUNEFARM_TILING_H
 #define TUNEFARM_TILING_H
 
@@ -8,7 +9,7 @@
 #define TF__LARGEST_TILE 256
 #define TF__MAX_TILES 128
 /* One time can be spoilt by the app's other work, so a tile this near the best is timed twice. */
-#define TF__NEAR_BEST 1.3
+#define TF__NEAR_BEST 2
 
 /* How many points of the domain one work-item covers, across and down. */
 typedef struct tf_tile {
@@ -27,6 +28,7 @@ typedef struct tf_tiling {
   char path[TF__PATH];
   tf__tile_row start, rows[TF__MAX_TILES];
   size_t row_count;
+  tf_tile group;
   tf_tile awaited; /* 0 by 0 while no time is out. */
   int is_warm;
 } tf_tiling;
@@ -64,7 +66,8 @@ static inline void tf__start_from_saved(tf_tiling *tiling, int is_tuned) {
     const double away = tf__size_ratio((double)start->width, (double)saved[i].width) *
                         tf__size_ratio((double)start->height, (double)saved[i].height);
     if (!nearest || away < least) nearest = &saved[i], least = away;
-    if (saved[i].problem == start->problem && tiling->row_count < TF__MAX_TILES) tiling->rows[tiling->row_count++] = saved[i];
+    if (saved[i].problem == start->problem && tiling->row_count < TF__MAX_TILES)
+      tiling->rows[tiling->row_count++] = saved[i];
   }
   if (nearest && !is_tuned) start->tile = tf__fastest(saved, count, nearest->problem)->tile;
   free(saved);
@@ -78,12 +81,16 @@ static inline tf_status tf_tiling_start(tf_tiling *tiling, const tf_choice *choi
   for (size_t i = plan->setup_count; i < plan->launch_count && !tiled; i++) {
     if (plan->launches[i].domain) tiled = &plan->launches[i];
   }
-  if (!tiled) return TF__FAIL(error, TF_BAD_REQUEST, "%s cannot adapt: its spec lacks \"tiling: coalesced\".", choice->operation);
+  if (!tiled)
+    return TF__FAIL(error, TF_BAD_REQUEST, "%s cannot adapt: its spec lacks \"tiling: coalesced\".",
+                    choice->operation);
   memset(tiling, 0, sizeof *tiling);
   tf__tile_row *start = &tiling->start;
   start->problem = choice->problem_hash;
   start->width = tf__count(choice, &tiled->domain[0]);
   start->height = tiled->dimensions > 1 ? tf__count(choice, &tiled->domain[1]) : 1;
+  tiling->group.x = tiled->local ? tf__count(choice, &tiled->local[0]) : 1;
+  tiling->group.y = tiled->local && tiled->dimensions > 1 ? tf__count(choice, &tiled->local[1]) : 1;
   start->tile.x = start->tile.y = 1;
   for (size_t i = 0; i < choice->config_count; i++) {
     if (strcmp(choice->config[i].name, "TILE_X") == 0) start->tile.x = (uint64_t)choice->config[i].number;
@@ -91,7 +98,8 @@ static inline tf_status tf_tiling_start(tf_tiling *tiling, const tf_choice *choi
   }
   uint64_t key = tf__hash_text(tf__device_hash(device), choice->operation);
   for (size_t i = 0; i < plan->program_count; i++) {
-    for (size_t j = 0; j < plan->programs[i].piece_count; j++) key = tf__hash_text(key, plan->programs[i].source[j]);
+    for (size_t j = 0; j < plan->programs[i].piece_count; j++)
+      key = tf__hash_text(key, plan->programs[i].source[j]);
   }
   tf__cache_path(tiling->path, cache_directory, key, "tiles");
   tf__start_from_saved(tiling, choice->size == TF_TUNED);
@@ -103,21 +111,26 @@ static inline tf_tile tf_tiling_best(const tf_tiling *tiling) {
   return best ? best->tile : tiling->start.tile;
 }
 
-static inline int tf__side_fits(uint64_t side, uint64_t from, uint64_t extent) {
-  return side > 0 && (side <= from || (side <= extent && side <= TF__LARGEST_TILE));
+/* 0 where it may not grow. Once one group covers a side, a larger tile gives the same launch. */
+static inline uint64_t tf__doubled(uint64_t side, uint64_t extent, uint64_t group) {
+  return 2 * side <= TF__LARGEST_TILE && side * group < extent ? 2 * side : 0;
 }
 
 /* The start, no tiling, and then the best tile's neighbours, until none of them is better: then 0 by 0. */
 static inline tf_tile tf__next_trial(const tf_tiling *tiling) {
   const tf_tile none = {0, 0}, best = tf_tiling_best(tiling);
-  const tf_tile tiles[] = {best, {1, 1}, {best.x * 2, best.y}, {best.x, best.y * 2}, {best.x / 2, best.y}, {best.x, best.y / 2}};
+  const uint64_t x = best.x, wider = tf__doubled(x, tiling->start.width, tiling->group.x);
+  const uint64_t y = best.y, taller = tf__doubled(y, tiling->start.height, tiling->group.y);
+  /* Both sides at once first: that halves a long climb, and stands out of the noise. */
+  const tf_tile tiles[] = {best, {1, 1}, {wider, taller}, {wider, y}, {x, taller}, {x / 2, y}, {x, y / 2}};
   tf_tile in_doubt = none;
   for (size_t i = 0; i < sizeof tiles / sizeof *tiles && tiling->row_count < TF__MAX_TILES; i++) {
-    if (!tf__side_fits(tiles[i].x, best.x, tiling->start.width) || !tf__side_fits(tiles[i].y, best.y, tiling->start.height)) continue;
+    if (!tiles[i].x || !tiles[i].y) continue;
     const size_t index = tf__row_of(tiling, tiles[i]);
     if (index == tiling->row_count) return tiles[i];
     const double near_best = TF__NEAR_BEST * (double)tiling->rows[tf__row_of(tiling, best)].least_ns;
-    if (!in_doubt.x && tiling->rows[index].samples < 2 && (double)tiling->rows[index].least_ns <= near_best) in_doubt = tiles[i];
+    if (!in_doubt.x && tiling->rows[index].samples < 2 && (double)tiling->rows[index].least_ns <= near_best)
+      in_doubt = tiles[i];
   }
   return in_doubt;
 }

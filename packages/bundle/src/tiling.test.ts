@@ -34,7 +34,7 @@ test("it starts from the bundle's tile, and climbs both up and down to the best"
   const tiling = createTiling(choiceOf());
   const calls = settle(tiling, bowlAt(16, 1));
   expect(calls[0]).toEqual([2, 2]);
-  expect(calls.length).toBeLessThan(20);
+  expect(calls.length).toBeLessThan(25);
   expect([tiling.best, tiling.next()]).toEqual([
     [16, 1],
     [16, 1],
@@ -47,12 +47,12 @@ test('no tiling is tried even when no slope leads there', () => {
   expect(tiling.best).toEqual([1, 1]);
 });
 
-test('a tile stays within its domain', () => {
+test('a tile grows no further once it covers its domain', () => {
   const calls = settle(
     createTiling(choiceOf({ domain: [10], config: { TILE_X: 1 } })),
     ([x, y]) => 1 / (x * y),
   );
-  expect([...new Set(calls.map(String))]).toEqual(['1,1', '2,1', '4,1', '8,1']);
+  expect([...new Set(calls.map(String))]).toEqual(['1,1', '2,1', '4,1', '8,1', '16,1']);
 });
 
 test('while a time is out, calls use the best tile', () => {

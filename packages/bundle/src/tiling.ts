@@ -28,7 +28,7 @@ type Row = { problem: string } & Record<'width' | 'height' | 'x' | 'y' | 'sample
 
 const largestTile = 256;
 /** One time can be spoilt by the app's other work, so a tile this near the best is timed twice. */
-const nearBest = 1.3;
+const nearBest = 2;
 
 const digest = (text: string) => sha256(new TextEncoder().encode(text)).slice(0, 16);
 const fastest = (rows: Row[]) =>
@@ -58,9 +58,9 @@ function bestOfNearest(rows: Row[], width: number, height: number): Tile | undef
 /** Searches for the best tile on calls that the app makes anyway. The choice's spec must have `tiling: coalesced`. */
 export function createTiling(choice: Choice, store?: TilingStore): Tiling {
   const { operation, plan, config } = choice;
-  const domain = plan.steps
-    .flatMap((step) => ('repeat' in step ? step.steps : step))
-    .find((launch) => launch.domain)?.domain;
+  const { domain, local = [] } =
+    plan.steps.flatMap((step) => ('repeat' in step ? step.steps : step)).find((launch) => launch.domain) ??
+    {};
   if (!domain)
     throw new BundleError('bad-request', `${operation} cannot adapt: its spec lacks "tiling: coalesced".`);
   const [width = 1, height = 1] = domain;
@@ -79,19 +79,22 @@ export function createTiling(choice: Choice, store?: TilingStore): Tiling {
   /** The start, no tiling, and then the best tile's neighbours, until none of them is better. */
   function trial(): Tile | undefined {
     const [x, y] = best();
-    const neighbours: Tile[] = [
-      [x * 2, y],
-      [x, y * 2],
+    // Once one group covers a side, a larger tile gives the same launch.
+    const mayGrow = (side: number, extent: number, group = 1) =>
+      2 * side <= largestTile && side * group < extent;
+    const wider = mayGrow(x, width, local[0]) ? 2 * x : 0;
+    const taller = mayGrow(y, height, local[1]) ? 2 * y : 0;
+    // Both sides at once first: that halves a long climb, and stands out of the noise.
+    const moves: Tile[] = [
+      [x, y],
+      [1, 1],
+      [wider, taller],
+      [wider, y],
+      [x, taller],
       [x >> 1, y],
       [x, y >> 1],
     ];
-    const fits = (side: number, from: number, extent: number) =>
-      side > 0 && (side <= from || side <= Math.min(extent, largestTile));
-    const tiles: Tile[] = [
-      [x, y],
-      [1, 1],
-      ...neighbours.filter(([a, b]) => fits(a, x, width) && fits(b, y, height)),
-    ];
+    const tiles = moves.filter((tile) => !tile.includes(0));
     const inDoubt = (row: Row) => row.samples < 2 && row.leastNs <= nearBest * fastest(rows)!.leastNs;
     return tiles.find((tile) => !rowOf(tile)) ?? tiles.find((tile) => inDoubt(rowOf(tile)!));
   }
