@@ -69,12 +69,15 @@ export async function listCrossTrialSweeps(db: Queries, basedOn: number[]): Prom
   })) as unknown as SweepRow[];
 }
 
-/** For each kernel, problem and device model, the newest search that has a winner or is still looking for one. */
+/**
+ * For each kernel, problem and device model, the newest search that has a winner or is still looking for one.
+ * One that only measured chosen configs counts where there is no other.
+ */
 export async function listNewestSearchIds(db: Queries): Promise<number[]> {
   const searches = await db.$queryRaw<{ id: number }[]>`
-    SELECT max(search.id) AS id FROM "Search" search JOIN "Sweep" sweep ON sweep.id = search."sweepId"
+    SELECT coalesce(max(search.id) FILTER (WHERE sweep.settings ->> 'configs' IS NULL), max(search.id)) AS id
+    FROM "Search" search JOIN "Sweep" sweep ON sweep.id = search."sweepId"
     WHERE search.state NOT IN ('failed', 'cancelled') AND sweep.settings ->> 'purpose' IS NULL
-      AND sweep.settings ->> 'configs' IS NULL
     GROUP BY sweep.operation, search."problemHash", search."modelId" ORDER BY 1`;
   return searches.map(({ id }) => id);
 }
