@@ -41,6 +41,7 @@ export const queryClient = new QueryClient({
     queries: {
       networkMode: 'always',
       refetchOnWindowFocus: false,
+      staleTime: 1000,
       retry: (failures, error) => failures < 2 && codeOf(error) === undefined,
     },
     mutations: { networkMode: 'always' },

@@ -13,6 +13,7 @@ export interface ChartProps<Data> {
   /** What the chart says, for those who cannot see it. */
   summary: string;
   onClick?(event: ECElementEvent): void;
+  onDrawn?(): void;
   ref?: Ref<EChartsType | null>;
 }
 
@@ -24,12 +25,13 @@ export function usePreloadedCharts(): void {
   useEffect(() => void loadEngine(), []);
 }
 
-export function Chart<Data>({ draw, data, height, summary, onClick, ref }: ChartProps<Data>) {
+export function Chart<Data>({ draw, data, height, summary, onClick, onDrawn, ref }: ChartProps<Data>) {
   const { ref: frame, width } = useElementSize();
   const [element, setElement] = useState<HTMLDivElement | null>(null);
   const [chart, setChart] = useState<EChartsType | null>(null);
   const palette = palettes[useComputedColorScheme('light', { getInitialValueInEffect: false })];
   const click = useEffectEvent((event: ECElementEvent) => onClick?.(event));
+  const drawn = useEffectEvent(() => onDrawn?.());
   useImperativeHandle<EChartsType | null, EChartsType | null>(ref, () => chart, [chart]);
 
   useEffect(() => {
@@ -57,6 +59,7 @@ export function Chart<Data>({ draw, data, height, summary, onClick, ref }: Chart
       { ...base, ...draw(JSON.parse(json), palette, width) },
       { replaceMerge: ['series', 'parallelAxis'] },
     );
+    drawn();
   }, [chart, draw, json, palette, width, height]);
 
   return (

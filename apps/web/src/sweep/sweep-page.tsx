@@ -1,7 +1,7 @@
 'use client';
 import { Group } from '@mantine/core';
 import { useDocumentTitle } from '@mantine/hooks';
-import { useState } from 'react';
+import { startTransition, useState } from 'react';
 import { explain, type Sweep } from '../api/client.ts';
 import { usePreloadedCharts } from '../charts/chart.tsx';
 import { counted, formatDuration, formatValues } from '../text/format.ts';
@@ -96,7 +96,9 @@ function SweepBody({ sweep }: { sweep: Sweep }) {
           <SearchSummary search={search} />
         </div>
       )}
-      {view && <HeatmapCard sweep={sweep} view={view} onAnswer={() => setHasHeatmap(true)} />}
+      {view && (
+        <HeatmapCard sweep={sweep} view={view} onShown={() => startTransition(() => setHasHeatmap(true))} />
+      )}
       {view && hasHeatmap && <Analysis view={view} />}
       <TrialDrawer />
     </Page>

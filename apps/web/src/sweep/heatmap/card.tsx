@@ -43,7 +43,7 @@ export function viewsAcrossModels(sweep: Sweep, view: View): View[] {
   });
 }
 
-export function HeatmapCard({ sweep, view, onAnswer }: { sweep: Sweep; view: View; onAnswer(): void }) {
+export function HeatmapCard({ sweep, view, onShown }: { sweep: Sweep; view: View; onShown(): void }) {
   const url = useUrl();
   const [x, y] = [url.text('x'), url.text('y')].map((text) => (text === null ? undefined : readAxis(text)));
   const { axes, isSettled, error } = useAxes(view, { x, y });
@@ -114,7 +114,7 @@ export function HeatmapCard({ sweep, view, onAnswer }: { sweep: Sweep; view: Vie
                 title={modelLabel(each.search.model, models)}
                 view={each}
                 axes={shown}
-                onAnswer={onAnswer}
+                onShown={onShown}
                 onPick={(picked) => pick({ view: each, axes: shown, pick: picked })}
               />
             ))}

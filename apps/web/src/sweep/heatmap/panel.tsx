@@ -24,8 +24,8 @@ interface Props {
   view: View;
   axes: Axes;
   onPick(pick: Picked): void;
-  /** The coordinator has answered, be it with a refusal. */
-  onAnswer?(): void;
+  /** It is drawn, or has been refused. */
+  onShown?(): void;
 }
 
 const moves = new Map([
@@ -38,7 +38,7 @@ const moves = new Map([
 const fastestOf = (cells: Cell[]) =>
   cells.reduce((best, cell) => ((cell.bestMs ?? Infinity) < (best.bestMs ?? Infinity) ? cell : best));
 
-function Cells({ title, grid, onPick }: { title: string; grid: Grid; onPick: Props['onPick'] }) {
+function Cells({ title, grid, onPick, onShown }: Omit<Props, 'view' | 'axes'> & { grid: Grid }) {
   const chart = useRef<EChartsType | null>(null);
   const [cursor, setCursor] = useState<number | null>(null);
   const cells = cellsOf(grid);
@@ -101,6 +101,7 @@ function Cells({ title, grid, onPick }: { title: string; grid: Grid; onPick: Pro
           height={heatmapHeight(rows)}
           summary={`Heatmap of ${axes}: ${timed} of ${counted(cells.length, 'cell')} timed.${fastest}`}
           onClick={onClick}
+          onDrawn={onShown}
         />
         <VisuallyHidden aria-live="polite">
           {current && describeCell(grid, current).join('. ')}
@@ -111,12 +112,12 @@ function Cells({ title, grid, onPick }: { title: string; grid: Grid; onPick: Pro
 }
 
 /** One device model's heatmap. */
-export function HeatmapPanel({ title, view, axes, onPick, onAnswer }: Props) {
+export function HeatmapPanel({ title, view, axes, onPick, onShown }: Props) {
   const request = { ...requestOf(view), ...axes };
   const heatmap = useQuery(api.analysis.heatmap.queryOptions(request));
   const pruned = useQuery(api.analysis.prunedCells.queryOptions(request, { staleTime: Infinity })).data;
   useEffect(() => {
-    if (!heatmap.isPending) onAnswer?.();
+    if (heatmap.isError) onShown?.();
   });
   const { flops, verified, bestMs } = view.search;
   return (
@@ -126,6 +127,7 @@ export function HeatmapPanel({ title, view, axes, onPick, onAnswer }: Props) {
           title={title}
           grid={{ ...data, pruned: pruned === null ? null : (pruned ?? []), flops, verified, bestMs }}
           onPick={onPick}
+          onShown={onShown}
         />
       )}
     </Loaded>
