@@ -306,3 +306,17 @@ test('a viewer’s token shows all and changes nothing, until it is revoked', as
   await page.getByRole('menuitem', { name: 'Sign out' }).click();
   await page.getByRole('heading', { name: 'Sign in' }).waitFor();
 });
+
+test('a page outlasts its farm, and says so once', async () => {
+  await page.getByLabel('Token or sign-in link').fill(farm.adminToken);
+  await button('Sign in').click();
+  await heatmapSays('cells timed');
+  await farm.stop();
+  await see('The coordinator does not answer');
+  expect([
+    await page.getByRole('alert').filter({ hasText: 'coordinator' }).count(),
+    await card('Finished table').count(),
+  ]).toEqual([1, 1]);
+  await page.close();
+  expect(complaints.splice(0).filter((text) => !text.includes('net::ERR_'))).toEqual([]);
+});

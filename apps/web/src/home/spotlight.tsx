@@ -1,7 +1,8 @@
 import { Group } from '@mantine/core';
 import { useRouter } from 'next/navigation';
+import { useState } from 'react';
 import type { Sweep } from '../api/client.ts';
-import { useAxes } from '../sweep/heatmap/axes.ts';
+import { type Axes, useAxes } from '../sweep/heatmap/axes.ts';
 import { HeatmapPanel } from '../sweep/heatmap/panel.tsx';
 import { useLiveSweep } from '../sweep/live.ts';
 import { defaultView, type View, writeAxis } from '../sweep/view.ts';
@@ -12,7 +13,10 @@ import { sweepPath } from '../ui/url-state.ts';
 
 function Glance({ id, view }: { id: number; view: View }) {
   const router = useRouter();
-  const { axes, error } = useAxes(view, {});
+  // Once the axes have settled they stay put, though the ranking of parameters goes on changing.
+  const [kept, setKept] = useState<Axes>();
+  const { axes, isSettled, error } = useAxes(view, kept ?? {});
+  if (isSettled && axes && !kept) setKept(axes);
   return (
     <Loaded query={{ data: axes, error }} height={440}>
       {({ x, y }) => (
@@ -51,7 +55,7 @@ function SweepCard({ sweep }: { sweep: Sweep }) {
       actions={<LinkButton href={sweepPath(sweep.id)}>Open the sweep</LinkButton>}
     >
       {view ? (
-        <Glance id={sweep.id} view={view} />
+        <Glance key={`${view.search.id} ${view.space.family}`} id={sweep.id} view={view} />
       ) : (
         <Empty>{sweep.waiting ?? search?.message ?? 'It ran no trial.'}</Empty>
       )}

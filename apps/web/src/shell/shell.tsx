@@ -10,6 +10,7 @@ import { LonePage } from './brand.tsx';
 import { Header } from './header.tsx';
 import classes from './shell.module.css';
 import { SignInGate } from './sign-in.tsx';
+import { StaleNotice } from './stale-notice.tsx';
 import { cssVariablesResolver, theme } from './theme.ts';
 
 /** Here, because a server component that imports Mantine would make all of it part of the build. */
@@ -33,6 +34,7 @@ export function Shell({ children }: { children: ReactNode }) {
       <>
         <Header user={user} />
         <main id="main" tabIndex={-1} className={classes.main}>
+          <StaleNotice />
           <Suspense>{children}</Suspense>
         </main>
       </>

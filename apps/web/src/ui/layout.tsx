@@ -85,14 +85,12 @@ interface LoadedProps<Data> {
   children(data: Data): ReactNode;
 }
 
-/** When a refresh fails, what was loaded before stays, under a notice. */
 export function Loaded<Data>({ query: { data, error }, height = 120, children }: LoadedProps<Data>) {
-  if (data === undefined && !error) return <Skeleton height={height} animate={false} aria-busy />;
-  return (
-    <>
-      {error && <Notice tone="bad">{explain(error)}</Notice>}
-      {data !== undefined && children(data)}
-    </>
+  if (data !== undefined) return children(data);
+  return error ? (
+    <Notice tone="bad">{explain(error)}</Notice>
+  ) : (
+    <Skeleton height={height} animate={false} aria-busy />
   );
 }
 
