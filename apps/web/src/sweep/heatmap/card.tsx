@@ -21,6 +21,13 @@ function axesAfter({ part }: Picked, { x, y }: Axes) {
   return part === 'column' ? { x: null, y: writeAxis(y) } : { x: writeAxis(x), y: null };
 }
 
+/** The other axis is read from the address, which a change made a moment ago reaches before this page. */
+function setAxis(shown: Axes | undefined, side: keyof Axes, names: string[]): void {
+  const other = side === 'x' ? 'y' : 'x';
+  const kept = new URLSearchParams(location.search).get(other) ?? writeAxis(shown?.[other] ?? []);
+  changeUrl({ [side]: writeAxis(names), [other]: kept });
+}
+
 /** Pins what was picked. Where that leaves a single config, it opens the trial. */
 async function drill({ view, axes, pick }: { view: View; axes: Axes; pick: Picked }): Promise<void> {
   const filters = [
@@ -64,7 +71,6 @@ export function HeatmapCard({ sweep, view, onShown }: { sweep: Sweep; view: View
   const across = viewsAcrossModels(sweep, view);
   const sideBySide = (url.text('models') ?? (across.length <= mostPanels ? 'all' : 'one')) === 'all';
   const models = sweep.searches.map(({ model }) => model);
-  const setAxes = (next: Axes) => changeUrl({ x: writeAxis(next.x), y: writeAxis(next.y) });
   const controls = (
     <div className="controls">
       {hasFamilies && (
@@ -79,13 +85,13 @@ export function HeatmapCard({ sweep, view, onShown }: { sweep: Sweep; view: View
         label="Across"
         names={axes?.x ?? []}
         parameters={parameters}
-        onChange={(names) => setAxes({ x: names, y: axes?.y ?? [] })}
+        onChange={(names) => setAxis(axes, 'x', names)}
       />
       <AxisSelect
         label="Down"
         names={axes?.y ?? []}
         parameters={parameters}
-        onChange={(names) => setAxes({ x: axes?.x ?? [], y: names })}
+        onChange={(names) => setAxis(axes, 'y', names)}
       />
       <PinSelect view={view} axes={axes ?? { x: [], y: [] }} />
       {across.length > 1 && (
