@@ -19,7 +19,16 @@ services:
   redis:
     image: redis:7
     restart: unless-stopped
-    command: [redis-server, --save, '', --maxmemory-policy, noeviction, --requirepass, '${REDIS_PASSWORD:?set it in .env}']
+    command:
+      [
+        redis-server,
+        --save,
+        "",
+        --maxmemory-policy,
+        noeviction,
+        --requirepass,
+        "${REDIS_PASSWORD:?set it in .env}",
+      ]
     environment:
       REDISCLI_AUTH: ${REDIS_PASSWORD}
     healthcheck:
