@@ -7,5 +7,7 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
+    // Each test's farm would otherwise spend a second optimising Prisma's WebAssembly.
+    execArgv: ['--liftoff-only'],
   },
 });

@@ -22,6 +22,10 @@ export async function bundleEntries(names, outdir) {
     // A command loads only its own code, so that --help does not wait for the coordinator's.
     splitting: true,
     chunkNames: 'chunks/[name]-[hash]',
+    // Names stay, for the sake of stack traces.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
     format: 'esm',
     platform: 'node',
     target: 'node20',

@@ -1,6 +1,6 @@
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { startEmbeddedPostgres } from '@tunefarm/coordinator';
+import { startEmbeddedPostgres } from '@tunefarm/coordinator/postgres';
 import { openDatabase } from '@tunefarm/db';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { Prisma } from '../../packages/db/src/generated/prisma/client.ts';

@@ -140,7 +140,6 @@ describe.each(['Postgres', 'Redis'])('with the queue on %s', (backend) => {
 
   test('an emptied queue is rebuilt from Postgres', async () => {
     const { farm, agent, id } = await start();
-    await agent.api.finish.mutate({ leaseId: (await agent.lease()).id, end: { kind: 'returned' } });
     const held = await (await enrolScripted(farm)).lease();
     await agent.api.finish.mutate({ leaseId: (await agent.lease()).id, end: { kind: 'returned' } });
     await emptyQueue(farm);

@@ -1,11 +1,7 @@
 // A real coordinator on real Postgres, in the test's own process.
 import { createTRPCClient, httpLink } from '@trpc/client';
-import {
-  type AppRouter,
-  type CoordinatorOptions,
-  startCoordinator,
-  startEmbeddedPostgres,
-} from '@tunefarm/coordinator';
+import { type AppRouter, type CoordinatorOptions, startCoordinator } from '@tunefarm/coordinator';
+import { startEmbeddedPostgres } from '@tunefarm/coordinator/postgres';
 import { hashBytes } from '@tunefarm/plan/hash';
 import pg from 'pg';
 import { buildEntry } from './built.ts';

@@ -20,8 +20,9 @@ export function createOutbox<Item>(
   function flush(): Promise<void> {
     clearTimeout(timer);
     timer = undefined;
+    const due = waiting.splice(0);
     sending = sending.then(async () => {
-      while (waiting.length > 0) await send(waiting.splice(0, mostInOneSend));
+      while (due.length > 0) await send(due.splice(0, mostInOneSend));
     });
     return sending;
   }

@@ -42,7 +42,7 @@ export async function workLease(link: Link, meter: Meter, lease: Lease): Promise
     // A renewal that fails is not worth repeating: the next is due soon.
     await connection.call((api) => api.agent.renew.mutate(status, { signal })).then(obey, () => {});
   }
-  const renewals = setInterval(renew, Math.min(2500, lease.renewWithinMs / 4));
+  const renewals = setInterval(renew, Math.min(5000, lease.renewWithinMs / 4));
 
   const outbox = createOutbox<{ trialId: number; result: TrialResult }>(async (trials) => {
     obey(

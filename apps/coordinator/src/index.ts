@@ -1,4 +1,3 @@
 export type { AppRouter } from './api/router.ts';
 export { type Coordinator, type CoordinatorOptions, startCoordinator } from './coordinator.ts';
 export { StartError } from './errors.ts';
-export { type EmbeddedPostgres, startEmbeddedPostgres } from './postgres/embedded.ts';

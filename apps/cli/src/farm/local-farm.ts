@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { type AgentOptions, connect, runAgent } from '@tunefarm/agent';
-import { type Coordinator, startCoordinator, startEmbeddedPostgres } from '@tunefarm/coordinator';
+import type { Coordinator } from '@tunefarm/coordinator';
+import { startEmbeddedPostgres } from '@tunefarm/coordinator/postgres';
 import { messageOf } from '@tunefarm/plan';
 import { dashboardDirectory, plannerPath } from '../installation.ts';
 import { note } from '../print/text.ts';
@@ -28,9 +29,12 @@ export async function startLocalFarm({ directory, host, port, agent, passing }: 
   // All three start side by side: on a first run, each takes about a second.
   const postgres = DATABASE_URL ? Promise.resolve(null) : startEmbeddedPostgres(directory);
   const devices = agent ? openLocalDevices().catch(withoutDevices) : Promise.resolve([]);
+  // A failure is met below, but may come while the coordinator's code is still loading.
+  postgres.catch(() => {});
   const stopPostgres = async () => (await postgres.catch(() => null))?.stop();
   let coordinator: Coordinator;
   try {
+    const { startCoordinator } = await import('@tunefarm/coordinator');
     coordinator = await startCoordinator({
       databaseUrl: postgres.then((embedded) => embedded?.url ?? DATABASE_URL!),
       redisUrl: REDIS_URL || undefined,

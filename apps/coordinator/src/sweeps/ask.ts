@@ -28,7 +28,7 @@ import { kernelOf } from './request.ts';
 
 /** A strategy that learns chooses better in small steps; builds go faster in large ones. */
 const learningBatch = 4;
-const blindBatch = 24;
+const blindBatch = 48;
 
 async function batchSize(farm: Farm, search: SearchRow): Promise<number> {
   const left = search.target - search.asks;
