@@ -140,14 +140,12 @@ describe.each(['Postgres', 'Redis'])('with the queue on %s', (backend) => {
 
   test('an emptied queue is rebuilt from Postgres', async () => {
     const { farm, agent, id } = await start();
-    const held = await (await enrolScripted(farm)).lease();
+    const other = await enrolScripted(farm);
+    const held = await other.lease();
     await agent.api.finish.mutate({ leaseId: (await agent.lease()).id, end: { kind: 'returned' } });
+    expect(await jobCount(farm)).toBe(2);
     await emptyQueue(farm);
-    await query(
-      farm.databaseUrl,
-      `UPDATE "Batch" SET "touchedAt" = now() - interval '1 hour' WHERE id = $1`,
-      [held.id],
-    );
+    await other.work(held, bowl);
     expect((await agent.serve(id, bowl)).searches[0].counts).toEqual({ ok: 40 });
   });
 
