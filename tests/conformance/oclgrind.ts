@@ -17,6 +17,8 @@ export async function openOclgrind(runner, { maxWorkGroupSize, localMemSize }) {
       TUNEFARM_OPENCL_LIBRARY: libraries.find(existsSync) ?? 'liboclgrind-rt.so',
       OCLGRIND_LOG: log,
       OCLGRIND_DATA_RACES: '1',
+      // With more threads, the reports come in another order each time.
+      OCLGRIND_NUM_THREADS: '1',
       // Two items that store the same value race too, and that is the slip to expect at an edge.
       OCLGRIND_UNIFORM_WRITES: '1',
       OCLGRIND_MAX_WGSIZE: String(maxWorkGroupSize),
