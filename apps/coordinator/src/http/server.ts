@@ -60,7 +60,14 @@ export async function createServer(
   });
   // The pages hold no data, so they need no token.
   if (dashboardDirectory && existsSync(dashboardDirectory)) {
-    await app.register(fastifyStatic, { root: dashboardDirectory, redirect: true });
+    await app.register(fastifyStatic, {
+      root: dashboardDirectory,
+      redirect: true,
+      // Their names hold a hash of their content.
+      setHeaders: (reply, path) =>
+        /[\\/]_next[\\/]static[\\/]/.test(path) &&
+        reply.header('cache-control', 'public, max-age=31536000, immutable'),
+    });
     app.setNotFoundHandler((request, reply) =>
       request.headers.accept?.includes('text/html')
         ? reply.code(404).sendFile('404.html')

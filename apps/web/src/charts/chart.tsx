@@ -20,9 +20,10 @@ export interface ChartProps<Data> {
 /** The test of `window` keeps ECharts out of the build's server half, which draws nothing. */
 const loadEngine = () => (typeof window === 'undefined' ? Promise.reject() : import('./engine.ts'));
 
-/** For a page that is sure to draw: ECharts loads while its data is on the way. */
-export function usePreloadedCharts(): void {
-  useEffect(() => void loadEngine(), []);
+/** For a page that is sure to draw: ECharts loads while the page starts and its data is on the way. */
+export function preloadCharts(): void {
+  // A failure shows when a chart asks for it.
+  loadEngine().catch(() => {});
 }
 
 export function Chart<Data>({ draw, data, height, summary, onClick, onDrawn, ref }: ChartProps<Data>) {

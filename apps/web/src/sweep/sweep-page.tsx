@@ -3,7 +3,7 @@ import { Group } from '@mantine/core';
 import { useDocumentTitle } from '@mantine/hooks';
 import { startTransition, useState } from 'react';
 import { explain, type Sweep } from '../api/client.ts';
-import { usePreloadedCharts } from '../charts/chart.tsx';
+import { preloadCharts } from '../charts/chart.tsx';
 import { counted, formatDuration, formatValues } from '../text/format.ts';
 import { Empty, Link, LinkButton, Loaded, Notice, Page } from '../ui/layout.tsx';
 import { Ago, Status } from '../ui/marks.tsx';
@@ -22,6 +22,8 @@ import { SearchSummary, SearchTable } from './summary.tsx';
 import { TrialDrawer } from './trials/drawer.tsx';
 import { TrialTable } from './trials/table.tsx';
 import { useView, type View } from './view.ts';
+
+preloadCharts();
 
 function describeSettings({ strategy, budget, configs, selector, seed, purpose }: Sweep['settings']): string {
   if (purpose) return purpose === 'check' ? 'a check of a bundle' : 'cross-trials for a bundle';
@@ -117,7 +119,6 @@ function NoSweep({ reason }: { reason: string }) {
 
 function LiveSweep({ id }: { id: number }) {
   const query = useLiveSweep(id);
-  usePreloadedCharts();
   if (query.error && !query.data) return <NoSweep reason={explain(query.error)} />;
   return (
     <Loaded query={query} height={600}>
