@@ -34,7 +34,7 @@ export async function openOclgrind(runner, { maxWorkGroupSize, localMemSize }) {
     takeReports() {
       const reports = readFileSync(log, 'utf8').slice(seen);
       seen += reports.length;
-      return reports.slice(0, 2000);
+      return reports;
     },
     async close() {
       await device.close();
