@@ -3,6 +3,8 @@ import { pathToFileURL } from 'node:url';
 import { needs, provide } from './system-packages.mjs';
 import { cli, installAndBuild } from './workspace.mjs';
 
+// npm itself, because the script in package.json replaces its shell.
+const parent = process.ppid;
 installAndBuild();
 const args = process.argv.slice(2);
 // With no driver the farm still serves agents on other machines.
@@ -15,6 +17,5 @@ await import(pathToFileURL(cli).href);
 
 /** npm cannot pass kill -9 on, and a farm that outlived it would hold the data and the port unseen. */
 function stopWithNpm() {
-  const parent = process.ppid;
   setInterval(() => process.ppid !== parent && process.emit('SIGTERM'), 200).unref();
 }
