@@ -12,8 +12,8 @@ import {
 import { type Config, InputError } from '@tunefarm/plan';
 import type { Farm } from '../farm.ts';
 import { kernelOf } from '../sweeps/request.ts';
+import { requireSearch } from '../sweeps/require.ts';
 import { orderedConfig } from '../sweeps/views.ts';
-import { requireSearch } from './view.ts';
 
 interface Winner {
   search: SearchRow;

@@ -1,6 +1,7 @@
 import { listPeers, type Pairing, type Pool, pairTimes } from '@tunefarm/db';
 import type { Farm } from '../farm.ts';
-import { parametersOf, requireSearch } from './view.ts';
+import { requireSearch } from '../sweeps/require.ts';
+import { parametersOf } from './view.ts';
 
 interface Side {
   searchId: number;

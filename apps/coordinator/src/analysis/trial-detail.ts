@@ -2,8 +2,8 @@ import { findDevice, findTrials, readFile, readTrialDetails } from '@tunefarm/db
 import { type PackedPlan, programText, unpackPlan, workspaceBytes } from '@tunefarm/plan';
 import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';
+import { requireSearch } from '../sweeps/require.ts';
 import { viewTrial } from '../sweeps/views.ts';
-import { requireSearch } from './view.ts';
 
 async function viewPlan(farm: Farm, packed: PackedPlan) {
   const plan = await unpackPlan(packed, async (hash) => String((await readFile(farm.db, hash)) ?? ''));

@@ -1,9 +1,9 @@
-import { findSearch, type SearchRow, type Slice } from '@tunefarm/db';
+import type { SearchRow, Slice } from '@tunefarm/db';
 import { didYouMean, InputError, type Parameter, valueSchema } from '@tunefarm/plan';
 import { z } from 'zod';
 import { idSchema } from '../api/trpc.ts';
-import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';
+import { requireSearch } from '../sweeps/require.ts';
 import { type Axis, makeAxis } from './axes.ts';
 
 export const axisSchema = z.array(z.string()).max(2);
@@ -24,12 +24,6 @@ export interface View extends Slice {
   family: string;
   parameters: Parameter[];
   filters: { grouping: Axis; class: number }[];
-}
-
-export async function requireSearch(farm: Farm, id: number): Promise<SearchRow> {
-  const search = await findSearch(farm.db, id);
-  if (!search) throw new NotFoundError(`There is no search ${id}.`);
-  return search;
 }
 
 export function parametersOf({ spaces }: SearchRow, family: string): Parameter[] {

@@ -13,7 +13,8 @@ import { makeAxis } from '../analysis/axes.ts';
 import { heatmap, prunedCells } from '../analysis/heatmap.ts';
 import { importance } from '../analysis/importance.ts';
 import { trialDetail } from '../analysis/trial-detail.ts';
-import { axisSchema, openView, requireSearch, viewSchema } from '../analysis/view.ts';
+import { axisSchema, openView, viewSchema } from '../analysis/view.ts';
+import { requireSearch } from '../sweeps/require.ts';
 import { viewTrial } from '../sweeps/views.ts';
 import { byId, idSchema, router, viewerProcedure } from './trpc.ts';
 

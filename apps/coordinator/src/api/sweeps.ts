@@ -1,11 +1,11 @@
-import { findSearch, findSweep, listResults, listSearches, listSweeps, readTrialDetails } from '@tunefarm/db';
+import { findSweep, listResults, listSearches, listSweeps, readTrialDetails } from '@tunefarm/db';
 import { z } from 'zod';
 import { summariseSweeps } from '../analysis/overview.ts';
-import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';
 import { createSweep } from '../sweeps/create.ts';
 import { controlSweep } from '../sweeps/life-cycle.ts';
 import { sweepRequestSchema } from '../sweeps/request.ts';
+import { requireSearch } from '../sweeps/require.ts';
 import { viewSweep, viewSweeps, viewTrial } from '../sweeps/views.ts';
 import { byId, idSchema, memberProcedure, router, viewerProcedure } from './trpc.ts';
 
@@ -71,8 +71,7 @@ export const sweepsRouter = router({
       }),
     )
     .query(async ({ ctx, input: { searchId, ...page } }) => {
-      const search = await findSearch(ctx.farm.db, searchId);
-      if (!search) throw new NotFoundError(`There is no search ${searchId}.`);
+      const search = await requireSearch(ctx.farm, searchId);
       const trials = await listResults(ctx.farm.db, searchId, page);
       const failed = trials.filter((trial) => trial.outcome !== 'ok').map((trial) => trial.id);
       const results = new Map(

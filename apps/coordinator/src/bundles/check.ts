@@ -1,4 +1,5 @@
 // Runs on each device model the very plan that an app would get there.
+
 import { type Bundle, BundleError, type Choice, lookup, readBundle } from '@tunefarm/bundle';
 import { type BundleOperation, deviceDistance, matches, type TunedProblem } from '@tunefarm/bundle/writing';
 import { listDevices, type ModelRow, missingFiles, readFile, storeFiles } from '@tunefarm/db';
@@ -13,6 +14,7 @@ import {
 } from '@tunefarm/plan';
 import { hashBytes } from '@tunefarm/plan/hash';
 import { z } from 'zod';
+import { modelsOf } from '../devices/models.ts';
 import { isAvailable } from '../devices/status.ts';
 import type { Farm } from '../farm.ts';
 import { createSweep } from '../sweeps/create.ts';
@@ -105,11 +107,7 @@ async function draftCheck(
 /** Queues one sweep for each operation and device model that is present. */
 export async function startCheck(farm: Farm, bundle: Bundle, selectors: Selector[], createdBy: string) {
   const present = (await listDevices(farm.db)).filter((device) => isAvailable(farm, device));
-  const models = await keepModels(
-    farm,
-    [...new Map(present.map(({ model }) => [model.id, model])).values()],
-    selectors,
-  );
+  const models = await keepModels(farm, modelsOf(present), selectors);
   if (models.length === 0) throw new InputError('No device is online to check the bundle on.');
   // All are drafted first, so that a bundle that is refused queues nothing.
   const drafts = [];

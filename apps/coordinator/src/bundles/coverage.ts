@@ -1,4 +1,5 @@
 import type { SearchRow } from '@tunefarm/db';
+import { modelsOf } from '../devices/models.ts';
 import type { Farm } from '../farm.ts';
 import { gflops, orderedConfig } from '../sweeps/views.ts';
 import { findMissingTrials, type MissingTrial } from './cross-trials.ts';
@@ -45,7 +46,7 @@ export async function viewCoverage(farm: Farm, survey: Survey) {
   const cells = cellsOf(survey);
   const missing = await findMissingTrials(farm, survey);
   const searches = [...cells.map(({ search }) => search), ...survey.gaps].sort((a, b) => a.id - b.id);
-  const models = [...new Map(searches.map(({ model }) => [model.id, model])).values()];
+  const models = modelsOf(searches);
 
   function viewCell(search: SearchRow | undefined) {
     if (!search) return null;

@@ -1,7 +1,7 @@
 // Which winners a bundle is made of.
+
 import {
   type FinalistRow,
-  findSweep,
   listDevices,
   listFinalists,
   listSearches,
@@ -12,8 +12,8 @@ import { formatValues, InputError, type Selector, selectorSchema } from '@tunefa
 import { z } from 'zod';
 import { idSchema } from '../api/trpc.ts';
 import { matchesSelector } from '../devices/selector.ts';
-import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';
+import { requireSweep } from '../sweeps/require.ts';
 import { type Staleness, stalenessOf } from '../sweeps/stale.ts';
 
 /** A model is kept when it matches any of the selectors. With none, all are. */
@@ -56,8 +56,7 @@ export async function keepModels<Model extends Parameters<typeof matchesSelector
 async function readSweeps(farm: Farm, ids: number[]): Promise<SweepRow[]> {
   const sweeps: SweepRow[] = [];
   for (const id of new Set(ids)) {
-    const sweep = await findSweep(farm.db, id);
-    if (!sweep) throw new NotFoundError(`There is no sweep ${id}.`);
+    const sweep = await requireSweep(farm, id);
     if (sweep.settings.plansHash) throw new InputError(`Sweep ${id} checked a bundle, and tuned nothing.`);
     // An app would get one kernel on some devices, and another on the rest.
     const rival = sweeps.find(

@@ -9,6 +9,7 @@ import {
 } from '@tunefarm/db';
 import { type Budget, formatValues, genericDevice, InputError, type Selector } from '@tunefarm/plan';
 import { findStrategy } from '@tunefarm/search';
+import { modelsOf } from '../devices/models.ts';
 import { matchesSelector } from '../devices/selector.ts';
 import { isAvailable } from '../devices/status.ts';
 import type { Farm } from '../farm.ts';
@@ -23,10 +24,6 @@ function completeBudget({ budget, strategy, configs }: SweepRequest): Budget {
   const limited = Object.values(budget).some((limit) => limit !== undefined);
   return limited || strategy === 'exhaustive' || configs ? budget : { trials: defaultTrials };
 }
-
-const modelsOf = (devices: DeviceRow[]) => [
-  ...new Map(devices.map(({ model }) => [model.id, model])).values(),
-];
 
 /**
  * The device models that a sweep runs on. One whose devices are all away is left out, so that a phone in a

@@ -1,4 +1,4 @@
-import { findSweep, readFile, readSweepSpec, type SweepRow } from '@tunefarm/db';
+import { readFile, readSweepSpec, type SweepRow } from '@tunefarm/db';
 import {
   budgetSchema,
   configSchema,
@@ -11,9 +11,9 @@ import {
 } from '@tunefarm/plan';
 import { z } from 'zod';
 import { idSchema } from '../api/trpc.ts';
-import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';
 import type { KernelRef } from '../planner/kernel.ts';
+import { requireSweep } from './require.ts';
 
 export const sweepRequestSchema = z.strictObject({
   /** A built-in operation or family; a spec among uploaded files, by path and hash; or another sweep's. */
@@ -81,8 +81,7 @@ export async function readRequestedKernel(
       warnings: [],
     };
   if ('sweep' in requested) {
-    const base = await findSweep(farm.db, requested.sweep);
-    if (!base) throw new NotFoundError(`There is no sweep ${requested.sweep}.`);
+    const base = await requireSweep(farm, requested.sweep);
     return { kernel: await kernelOf(farm, base), files: new Map(), warnings: [], base };
   }
   const uploads = new Map<string, Uint8Array>();

@@ -3,7 +3,6 @@ import {
   countReused,
   type DeviceRow,
   type FinalistRow,
-  findSweep,
   findTrialsByPlan,
   listDevices,
   listFinalists,
@@ -15,9 +14,9 @@ import {
 } from '@tunefarm/db';
 import type { Config } from '@tunefarm/plan';
 import { isAvailable, mayServe } from '../devices/status.ts';
-import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';
 import { isOpen } from './life-cycle.ts';
+import { requireSweep } from './require.ts';
 import { stalenessOf } from './stale.ts';
 
 export function gflops(flops: number | null, timeMs: number | null): number | null {
@@ -167,7 +166,6 @@ export async function viewSweeps(farm: Farm, sweeps: SweepRow[]) {
 }
 
 export async function viewSweep(farm: Farm, id: number) {
-  const sweep = await findSweep(farm.db, id);
-  if (!sweep) throw new NotFoundError(`There is no sweep ${id}.`);
+  const sweep = await requireSweep(farm, id);
   return (await viewSweeps(farm, [sweep]))[0]!;
 }
