@@ -77,5 +77,7 @@ export const sensorsSchema = z.object({
   batteryPercent: z.number().optional(),
   charging: z.boolean().optional(),
   clockMHz: z.number().optional(),
+  /** Present exactly when the device can measure energy. */
+  powerW: z.number().optional(),
 });
 export type Sensors = z.infer<typeof sensorsSchema>;

@@ -11,6 +11,10 @@ export interface Deadlines {
   runMs: number;
 }
 
+/** What a search minimises. */
+export const objectives = ['time', 'energy'] as const;
+export type Objective = (typeof objectives)[number];
+
 /** A batch of work that one device holds until it finishes, gives it back or falls silent. */
 export interface Lease {
   id: number;
@@ -21,6 +25,8 @@ export interface Lease {
   workload: PackedWorkload;
   variants: { trialId: number; plan: PackedPlan }[];
   deadlines: Deadlines;
+  /** Absent means time. For energy, every variant runs for as long as the sensor needs. */
+  objective?: Objective;
   /** The search's best time so far. A variant that is clearly slower is not timed to the end. */
   bestMs: number | null;
   /** The lease is lost unless it is renewed within this time. */

@@ -56,8 +56,10 @@ export const trialResultSchema = z.discriminatedUnion('outcome', [
     verified: z.boolean(),
     /** The largest differences from the reference. */
     error: z.object({ absolute: z.number(), relative: z.number() }).nullable(),
-    /** Further named figures, such as energy. */
+    /** Further named figures. `energyMj` is the millijoules that one run of the steps takes. */
     measurements: z.record(z.string(), z.number()),
+    /** In finals for energy: millijoules per run, sample i from round i. */
+    energySamples: samples.optional(),
     ...evidence,
   }),
   z.object({
