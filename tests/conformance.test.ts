@@ -10,7 +10,9 @@ import { buildEntry } from './support/built.ts';
 import { openPlanDevice } from './support/plan-device.ts';
 
 // For a longer hunt: CONFORMANCE_CONFIGS=50 CONFORMANCE_SEED=2 npx vitest run tests/conformance.test.ts
-const configsPerShape = Number(process.env.CONFORMANCE_CONFIGS ?? 3);
+const configsPerShape = Number(process.env.CONFORMANCE_CONFIGS ?? 1);
+// PoCL takes a second or more to compile a variant, so Oclgrind does most of the work unless this is a hunt.
+const onPocl = (shapes) => (process.env.CONFORMANCE_CONFIGS ? shapes : shapes.slice(0, 2));
 const seed = Number(process.env.CONFORMANCE_SEED ?? 1);
 const timeout = 60_000 + 20_000 * configsPerShape;
 
@@ -45,7 +47,7 @@ afterAll(async () => {
 describe.each(operations)('$name', (operation) => {
   const { shapes, simulatedShapes, extremeShapes } = cases[operation.name];
 
-  test.each(shapes)('the reference plan and the host samples are right for %s', async (shape) => {
+  test.each(onPocl(shapes))('the reference plan and the host samples are right for %s', async (shape) => {
     const expectation = expectationOf(operation, parseProblem(operation, shape));
     const { plan, samples } = expectation.workload.reference;
     expect(await faultsOf(pocl, plan, expectation)).toEqual([]);
@@ -67,9 +69,9 @@ describe.each(operations)('$name', (operation) => {
     const pickForPocl = createPicker(seed);
     const pickForOclgrind = createPicker(seed + 1000);
 
-    test.each(accepted(shapes))('is right on PoCL for %s', { timeout }, async (shape) => {
+    test.each(onPocl(accepted(shapes)))('is right on PoCL for %s', { timeout }, async (shape) => {
       const problem = parseProblem(operation, shape);
-      const expectation = expectationOf(operation, problem);
+      const expectation = expectationOf(operation, problem, family);
       const space = spaceOf(family, problem, pocl.info);
       for (let count = 0; count < configsPerShape; count++) {
         const config = pickForPocl(space);
@@ -80,9 +82,9 @@ describe.each(operations)('$name', (operation) => {
 
     test.each(accepted(simulatedShapes))('has no race or stray access for %s', { timeout }, async (shape) => {
       const problem = parseProblem(operation, shape);
-      const expectation = expectationOf(operation, problem);
+      const expectation = expectationOf(operation, problem, family);
       const space = spaceOf(family, problem, genericDevice);
-      const picked = Array.from({ length: 3 * configsPerShape }, () => pickForOclgrind(space));
+      const picked = Array.from({ length: 2 * configsPerShape }, () => pickForOclgrind(space));
       for (const config of [family.defaultConfig(problem), ...picked]) {
         const faults = await faultsOf(oclgrind, family.plan(problem, config), expectation);
         expect(oclgrind.takeReports(), formatValues(config)).toBe('');

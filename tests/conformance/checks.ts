@@ -1,9 +1,11 @@
+import { findKernel, limitedSpace, limitedWorkload } from '@tunefarm/kernels';
 import { deviceScope, randomElement } from '@tunefarm/plan';
 import { buildSpace, createRandom } from '@tunefarm/space';
 import { cases } from './cases.ts';
 
 export function spaceOf(family, problem, device) {
-  return buildSpace(family.space(problem), { ...problem, ...deviceScope(device) });
+  const { operation } = findKernel(family.name);
+  return buildSpace(limitedSpace(operation, family, problem, {}), { ...problem, ...deviceScope(device) });
 }
 
 const drawsPerPick = 20;
@@ -23,8 +25,10 @@ export function createPicker(seed) {
 }
 
 /** The operation's workload, and every output in float64. */
-export function expectationOf(operation, problem) {
-  const workload = operation.workload(problem);
+export function expectationOf(operation, problem, family) {
+  // Only a family that owns up to an error gets the room that the error limit leaves.
+  const inexact = family?.estimates?.(problem).error !== undefined;
+  const workload = inexact ? limitedWorkload(operation, problem, {}) : operation.workload(problem);
   const inputs = workload.reference.plan.buffers
     .filter(({ role }) => role === 'input')
     .map(({ name, type, length }) => [

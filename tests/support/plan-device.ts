@@ -1,4 +1,13 @@
-import { type DeviceInfo, type Fill, type Launch, type Plan, programText } from '@tunefarm/plan';
+import {
+  type DeviceInfo,
+  type ElementType,
+  elementCount,
+  type Fill,
+  halfToNumber,
+  type Launch,
+  type Plan,
+  programText,
+} from '@tunefarm/plan';
 import { findDriver, type RunnerCommand, type RunnerLaunch } from '@tunefarm/runner';
 
 export interface LoadedPlan {
@@ -21,6 +30,19 @@ export interface PlanDevice {
 
 const deadline = { totalMs: 120_000 };
 const nanByte = 0xff;
+
+function asFloats(type: ElementType, bytes: ArrayBuffer): Float32Array {
+  if (type === 'half') return Float32Array.from(new Uint16Array(bytes), halfToNumber);
+  const integers = {
+    uchar: Uint8Array,
+    char: Int8Array,
+    ushort: Uint16Array,
+    short: Int16Array,
+    int: Int32Array,
+  };
+  if (type in integers) return Float32Array.from(new integers[type as keyof typeof integers](bytes));
+  return new Float32Array(bytes);
+}
 
 /** PoCL's device, or else the first: a runner without the agent's policy, for code that has its own. */
 export async function openPlanDevice(runner: RunnerCommand): Promise<PlanDevice> {
@@ -50,10 +72,13 @@ export async function openPlanDevice(runner: RunnerCommand): Promise<PlanDevice>
   const load: PlanDevice['load'] = async (plan, fills) => {
     const programs: number[] = [];
     for (const program of plan.programs) programs.push(await build(program));
-    const memory = new Map(plan.buffers.map(({ name }) => [name, ++lastId]));
-    for (const { name, type, length } of plan.buffers) {
-      const id = memory.get(name)!;
-      await child.request('allocateBuffer', { id, type, length, guardByte }, deadline);
+    const specs = [...plan.buffers, ...plan.images];
+    const memory = new Map(specs.map(({ name }) => [name, ++lastId]));
+    for (const spec of specs) {
+      const { name, type } = spec;
+      const [id, length] = [memory.get(name)!, elementCount(spec)];
+      if ('size' in spec) await child.request('allocateImage', { ...spec, id }, deadline);
+      else await child.request('allocateBuffer', { id, type, length, guardByte }, deadline);
       const source = fills[name];
       if (source?.kind === 'file') throw new Error(`${name} is filled from a file, and there are none here.`);
       const data = ++lastId;
@@ -91,7 +116,7 @@ export async function openPlanDevice(runner: RunnerCommand): Promise<PlanDevice>
         await child.request('hold', { id, type, length, source }, deadline);
         const { payload } = await child.request('read', { data: id }, deadline);
         await child.request('release', { id }, deadline);
-        return new Float32Array(Uint8Array.from(payload).buffer);
+        return asFloats(type, Uint8Array.from(payload).buffer);
       },
       async guardsAreWhole() {
         for (const id of memory.values()) {

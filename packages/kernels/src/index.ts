@@ -1,3 +1,4 @@
+export { limitedSpace, limitedWorkload, maxErrorOf } from './limits.ts';
 export { parseProblem } from './operations/parse-problem.ts';
 export { findKernel, operations } from './registry.ts';
 export { checkSpec, specOperation } from './spec/index.ts';

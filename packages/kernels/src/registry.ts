@@ -1,16 +1,30 @@
 import { didYouMean, InputError } from '@tunefarm/plan';
 import { conv2d } from './conv2d/index.ts';
+import { conv2dBackwardData } from './conv2d-backward-data/index.ts';
+import { conv2dBackwardFilter } from './conv2d-backward-filter/index.ts';
 import { gemm } from './gemm/index.ts';
 import type { Family, Operation } from './types.ts';
 
-export const operations: readonly Operation[] = [gemm, conv2d];
+export const operations: readonly Operation[] = [gemm, conv2d, conv2dBackwardData, conv2dBackwardFilter];
 
-/** An operation's name selects all its families; a family's name, that one. */
+/**
+ * An operation's name selects all its families; a family's name, that one. What follows the slash is enough
+ * where only one family has it.
+ */
 export function findKernel(name: string): { operation: Operation; families: readonly Family[] } {
   for (const operation of operations) {
     if (operation.name === name) return { operation, families: operation.families };
     const family = operation.families.find((candidate) => candidate.name === name);
     if (family) return { operation, families: [family] };
+  }
+  const namesakes = operations
+    .flatMap(({ families }) => families)
+    .filter((family) => family.name.endsWith(`/${name}`));
+  if (namesakes.length === 1) return findKernel(namesakes[0]!.name);
+  if (namesakes.length > 1) {
+    throw new InputError(
+      `Several kernels are called "${name}": ${namesakes.map((family) => family.name).join(', ')}.`,
+    );
   }
   const known = operations.flatMap((operation) => [operation, ...operation.families]).map(({ name }) => name);
   throw new InputError(

@@ -1,4 +1,4 @@
-import type { Config, Plan, Problem, SpaceDefinition, Workload } from '@tunefarm/plan';
+import type { Config, DeviceInfo, Fill, Plan, Problem, SpaceDefinition, Workload } from '@tunefarm/plan';
 
 /** What is computed. */
 export interface Operation {
@@ -13,6 +13,11 @@ export interface Operation {
   flops(problem: Problem): number | null;
   /** May be slow: it computes the host's samples. */
   workload(problem: Problem): Workload;
+  /**
+   * Where families trade accuracy for speed: the error that is admitted unless the user sets a limit.
+   * An error is the largest difference from the reference, over the reference's largest magnitude.
+   */
+  defaultMaxError?(problem: Problem): number;
   families: readonly Family[];
   guarded?: GuardedKernel;
 }
@@ -39,6 +44,27 @@ export interface Family {
   space(problem: Problem): SpaceDefinition;
   /** Tried first. Where a device's limits prune it, the nearest valid config stands in. */
   defaultConfig(problem: Problem): Config;
+  /** Named configs, as changes to the default. A search tries those that are valid before it guesses. */
+  presets?(problem: Problem): Record<string, Config>;
+  /** Expressions, like constraints, by which a user's limits prune before anything is compiled. */
+  estimates?(problem: Problem): {
+    /** In bytes, and never more than the plan's. */
+    workspace?: string;
+    error?: string;
+  };
+  model?: TimeModel;
   /** Throws an InputError for a config whose sizes make no sense, such as a launch of 0 items. */
   plan(problem: Problem, config: Config): Plan;
+}
+
+/** Predicts a family's times from a few micro-benchmarks. */
+export interface TimeModel {
+  /** The farm times these on each device model before the first trial. There may be none. */
+  probes(problem: Problem, device: DeviceInfo): { fills: Record<string, Fill>; plans: Record<string, Plan> };
+  /** From each probe's time for one run of its steps, a function that gives a config's. All in milliseconds. */
+  predictor(
+    problem: Problem,
+    device: DeviceInfo,
+    probeMs: Record<string, number>,
+  ): (config: Config) => number;
 }

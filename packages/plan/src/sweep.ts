@@ -21,6 +21,15 @@ export const budgetSchema = z.strictObject({
 });
 export type Budget = z.infer<typeof budgetSchema>;
 
+/** What a winner may not exceed. Each is absent where the user set none. */
+export const limitsSchema = z.strictObject({
+  /** The largest difference from the reference, over the reference's largest magnitude. */
+  maxError: z.number().min(0).optional(),
+  /** In bytes. */
+  maxWorkspace: z.number().min(0).optional(),
+});
+export type Limits = z.infer<typeof limitsSchema>;
+
 /** Every entry must match: `api`, `vendor`, `model`, or one of a device's labels. */
 export const selectorSchema = z.record(z.string().min(1).max(100), z.string().max(1000));
 export type Selector = z.infer<typeof selectorSchema>;

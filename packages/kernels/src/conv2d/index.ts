@@ -1,18 +1,20 @@
+import { contractionWorkload } from '../operations/workload.ts';
 import type { Operation } from '../types.ts';
 import { beast } from './beast/index.ts';
 import { guardedConv2d } from './guarded.ts';
 import { presets } from './presets.ts';
-import { conv2dFlops, defaultConv2d, readConv2d } from './problem.ts';
-import { conv2dWorkload } from './reference.ts';
+import { completeConv2d, conv2dContraction, readConv2d } from './problem.ts';
+import { convFlops, defaultMaxError } from './shape.ts';
 
 export const conv2d: Operation = {
   name: 'conv2d',
-  description: 'Forward pass of a convolution layer, with stride and padding',
+  description: 'Forward pass of a convolution layer, with optional bias, ReLU and pooling',
   presets,
-  defaultProblems: [defaultConv2d],
-  completeProblem: readConv2d,
-  flops: (problem) => conv2dFlops(readConv2d(problem)),
-  workload: (problem) => conv2dWorkload(readConv2d(problem)),
+  defaultProblems: [completeConv2d({})],
+  completeProblem: completeConv2d,
+  flops: (problem) => convFlops(readConv2d(problem)),
+  workload: (problem) => contractionWorkload(conv2dContraction(readConv2d(problem))),
+  defaultMaxError: (problem) => defaultMaxError(readConv2d(problem)),
   families: [beast],
   guarded: guardedConv2d,
 };

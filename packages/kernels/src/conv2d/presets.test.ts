@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { conv2d } from './index.ts';
-import { outputSize } from './problem.ts';
+import { outputSize } from './shape.ts';
 
 test.each([
   ['alexnet-l1', 17.99, 55],

@@ -1,17 +1,17 @@
+import { contractionWorkload } from '../operations/workload.ts';
 import type { Operation } from '../types.ts';
 import { guardedGemm } from './guarded.ts';
-import { defaultGemm, gemmFlops, readGemm } from './problem.ts';
-import { gemmWorkload } from './reference.ts';
+import { completeGemm, gemmContraction, gemmFlops, readGemm } from './problem.ts';
 import { tiled } from './tiled/index.ts';
 
 export const gemm: Operation = {
   name: 'gemm',
-  description: 'Matrix product of row-major floats, with transposes and batches',
+  description: 'Matrix product, row-major, with transposes, batches, and optional bias and ReLU',
   presets: {},
-  defaultProblems: [defaultGemm],
-  completeProblem: readGemm,
+  defaultProblems: [completeGemm({})],
+  completeProblem: completeGemm,
   flops: (problem) => gemmFlops(readGemm(problem)),
-  workload: (problem) => gemmWorkload(readGemm(problem)),
+  workload: (problem) => contractionWorkload(gemmContraction(readGemm(problem))),
   families: [tiled],
   guarded: guardedGemm,
 };

@@ -1,8 +1,18 @@
-import type { PlanBuffer, Problem } from '@tunefarm/plan';
-import { checkIndexable, flag, oneOf, readFields, wholeNumber } from '../operations/fields.ts';
-import { floatBuffer } from '../writer/assemble.ts';
+import { InputError, type PlanBuffer, type Problem } from '@tunefarm/plan';
+import type { Contraction } from '../operations/contraction.ts';
+import { checkIndexable, flag, readFields, wholeNumber, withoutDefaults } from '../operations/fields.ts';
+import {
+  checkPrecisions,
+  type Precisions,
+  precisionFields,
+  singlePrecision,
+} from '../operations/precision.ts';
+import { tensor } from '../writer/tensor.ts';
 
-/** c (m×n) = a (m×k) · b (k×n), row-major, `batch` times. A transposed operand is stored k×m or n×k. */
+/**
+ * c (m×n) = a (m×k) · b (k×n), row-major, `batch` times; then a bias for each column, then ReLU.
+ * A transposed operand is stored k×m or n×k. Each b serves `shareB` products in a row.
+ */
 export type GemmProblem = {
   m: number;
   n: number;
@@ -10,17 +20,22 @@ export type GemmProblem = {
   batch: number;
   transA: boolean;
   transB: boolean;
-  storage: 'float';
-};
+  shareB: number;
+  bias: boolean;
+  relu: boolean;
+} & Precisions;
 
-export const defaultGemm: GemmProblem = {
+const defaults: GemmProblem = {
   m: 256,
   n: 256,
   k: 256,
   batch: 1,
   transA: false,
   transB: false,
-  storage: 'float',
+  ...singlePrecision,
+  shareB: 1,
+  bias: false,
+  relu: false,
 };
 
 const size = wholeNumber(1);
@@ -31,23 +46,60 @@ const fields = {
   batch: size,
   transA: flag,
   transB: flag,
-  storage: oneOf('float'),
+  ...precisionFields,
+  shareB: size,
+  bias: flag,
+  relu: flag,
 };
 
 export function readGemm(given: Problem): GemmProblem {
-  const problem = readFields<GemmProblem>('gemm', fields, defaultGemm, given);
+  const problem = readFields<GemmProblem>('gemm', fields, defaults, given);
+  if (problem.batch % problem.shareB !== 0) {
+    throw new InputError(`shareB=${problem.shareB} does not divide batch=${problem.batch}.`);
+  }
+  checkPrecisions(problem);
   checkIndexable(gemmBuffers(problem));
   return problem;
 }
 
-export function gemmBuffers({ m, n, k, batch }: GemmProblem): PlanBuffer[] {
-  return [
-    floatBuffer('a', 'input', batch * m * k),
-    floatBuffer('b', 'input', batch * k * n),
-    floatBuffer('c', 'output', batch * m * n),
-  ];
+export function completeGemm(given: Problem): Problem {
+  return withoutDefaults(readGemm(given), defaults, ['arithmetic', 'shareB', 'bias', 'relu']);
+}
+
+/** A group is the products that share one b. */
+export function gemmTensors({ m, n, k, batch, transA, transB, shareB, bias, storage }: GemmProblem) {
+  const group = batch / shareB;
+  const products = { group, member: shareB };
+  return {
+    a: tensor('a', 'input', storage, { ...products, ...(transA ? { k, row: m } : { row: m, k }) }),
+    b: tensor('b', 'input', storage, { group, ...(transB ? { column: n, k } : { k, column: n }) }),
+    biases: bias ? tensor('biases', 'input', storage, { column: n }) : undefined,
+    c: tensor('c', 'output', storage, { ...products, row: m, column: n }),
+  };
+}
+
+export function gemmBuffers(problem: GemmProblem): PlanBuffer[] {
+  return Object.values(gemmTensors(problem)).flatMap((item) => item?.buffer ?? []);
 }
 
 export function gemmFlops({ m, n, k, batch }: GemmProblem): number {
   return 2 * batch * m * n * k;
+}
+
+export function gemmContraction(problem: GemmProblem): Contraction {
+  const { k, storage, arithmetic, relu } = problem;
+  const { a, b, biases, c } = gemmTensors(problem);
+  return {
+    name: 'gemm',
+    storage,
+    arithmetic,
+    buffers: gemmBuffers(problem),
+    inputs: [a, b],
+    output: c,
+    summed: { k },
+    windows: [],
+    bias: biases,
+    relu,
+    strip: 'column',
+  };
 }

@@ -63,3 +63,10 @@ export function checkIndexable(buffers: readonly { name: string; length: number 
 function shown(value: Value): string {
   return typeof value === 'string' ? `"${value}"` : String(value);
 }
+
+/** Leaves out those of `names` that have their default, so that the usual problem is short to write and read. */
+export function withoutDefaults(problem: Problem, defaults: Problem, names: readonly string[]): Problem {
+  return Object.fromEntries(
+    Object.entries(problem).filter(([name, value]) => !names.includes(name) || value !== defaults[name]),
+  );
+}

@@ -1,7 +1,7 @@
 import { median, randomElement, workloadSchema } from '@tunefarm/plan';
 import { expect, test } from 'vitest';
 import { gemm } from '../gemm/index.ts';
-import { sumTolerance } from './workload.ts';
+import { singlePrecision, sumTolerance } from './precision.ts';
 
 const element = (seed, index) => randomElement({ kind: 'random', seed, min: -1, max: 1 }, 'float', index);
 const floatSum = (products) => products.reduce((sum, product) => Math.fround(sum + Math.fround(product)), 0);
@@ -14,7 +14,7 @@ function productsOf(terms, sum) {
 }
 
 test.each([1, 2, 9, 363, 3456, 20_000])('float sums of %i terms pass with room to spare', (terms) => {
-  const { absolute } = sumTolerance(terms);
+  const { absolute } = sumTolerance(terms, singlePrecision);
   let worst = 0;
   for (let sum = 0; sum < 400_000 / (terms + 20); sum++) {
     const products = productsOf(terms, sum);
@@ -30,7 +30,9 @@ test.each([1, 2, 9, 363, 3456, 20_000])('float sums of %i terms pass with room t
 });
 
 test.each([1, 3456, 100_000])('a typical term of %i is far above the tolerance', (terms) => {
-  expect(median(productsOf(1000, 0).map(Math.abs))).toBeGreaterThan(5 * sumTolerance(terms).absolute);
+  expect(median(productsOf(1000, 0).map(Math.abs))).toBeGreaterThan(
+    5 * sumTolerance(terms, singlePrecision).absolute,
+  );
 });
 
 test('host samples hold the corners and positions in between, once each', () => {

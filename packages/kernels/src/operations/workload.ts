@@ -1,74 +1,87 @@
-import { type Plan, type RandomFill, randomElement, type Tolerance, type Workload } from '@tunefarm/plan';
+import { type RandomFill, randomElement, type Workload } from '@tunefarm/plan';
+import { assemblePlan } from '../writer/assemble.ts';
+import { opencl } from '../writer/opencl.ts';
+import type { Tensor } from '../writer/tensor.ts';
+import { type Contraction, volumeOf } from './contraction.ts';
+import { naiveKernel } from './naive-kernel.ts';
+import { sumTolerance } from './precision.ts';
+import { coordinatesOf, sampleIndices } from './samples.ts';
 
-/** Element `index` of an input, as the device holds it. */
-export type InputReader = (index: number) => number;
+type Coordinates = Record<string, number>;
 
-/** An operation in which each output is a sum of products of two inputs. */
-export interface SumOfProducts {
-  reference: Plan;
-  inputs: [string, string];
-  output: string;
-  /** The output's sizes, the slowest first. */
-  shape: number[];
-  /** The products in one sum. */
-  terms: number;
-  /** One output in float64. */
-  compute(coordinates: number[], first: InputReader, second: InputReader): number;
-}
+/** Fewer samples are taken of very long sums, so that the host needs about a second. */
+const mostProducts = 8e6;
+const fewestSamples = 6;
 
-const randomSamples = 128;
-
-/**
- * For sums of `terms` products of floats in [-1, 1). Each addition rounds a partial sum of about √terms, and
- * the roundings add up like a random walk, so the error grows with `terms`. Adding in order, the worst usual
- * way, is off by about terms × 2^-24 in one of millions of sums. A dropped product is 0.25 on average.
- */
-export function sumTolerance(terms: number): Tolerance {
-  return { absolute: terms * 2 ** -22, relative: 2 ** -20 };
-}
-
-export function sumOfProductsWorkload(operation: SumOfProducts): Workload {
-  const { reference, inputs, output, shape, terms, compute } = operation;
-  const fills = [signedFill(1), signedFill(2)] as const;
-  const first: InputReader = (index) => randomElement(fills[0], 'float', index);
-  const second: InputReader = (index) => randomElement(fills[1], 'float', index);
-  const indices = sampleIndices(shape);
-  const values = indices.map((index) => compute(coordinatesOf(index, shape), first, second));
-  return {
-    fills: { [inputs[0]]: fills[0], [inputs[1]]: fills[1] },
-    tolerances: { [output]: sumTolerance(terms) },
-    reference: { kind: 'plan', plan: reference, samples: { [output]: { indices, values } } },
-  };
-}
-
-/** The largest divisor of `extent` that a naive kernel can keep as a strip of private sums. */
-export function stripLength(extent: number): number {
-  let length = Math.min(extent, 32);
-  while (extent % length !== 0) length--;
-  return length;
-}
-
-function signedFill(seed: number): RandomFill {
+export function signedFill(seed: number): RandomFill {
   return { kind: 'random', seed, min: -1, max: 1 };
 }
 
-/** Every corner, the middle of every edge and face, and seeded random positions. */
-function sampleIndices(shape: number[]): number[] {
-  let landmarks = [0];
-  for (const size of shape) {
-    landmarks = landmarks.flatMap((outer) => [0, size >> 1, size - 1].map((inner) => outer * size + inner));
-  }
-  const random = Array.from({ length: randomSamples }, (_, sample) =>
-    shape.reduce((outer, size, axis) => {
-      return outer * size + randomElement({ kind: 'random', seed: axis, min: 0, max: size }, 'int', sample);
-    }, 0),
-  );
-  return [...new Set([...landmarks, ...random])].sort((a, b) => a - b);
+/** The reference computes in floats whatever the problem's arithmetic, so that any device can run it. */
+export function contractionWorkload(contraction: Contraction): Workload {
+  const { name, buffers, inputs, output, summed, pooled = {}, bias } = contraction;
+  const filled = [...inputs, ...(bias ? [bias] : [])];
+  const fills = Object.fromEntries(filled.map(({ buffer }, index) => [buffer.name, signedFill(index + 1)]));
+  const [axes, shape] = [Object.keys(output.sizes), Object.values(output.sizes)];
+  const terms = volumeOf(summed);
+  const indices = sampleIndices(shape, Math.max(fewestSamples, mostProducts / terms / volumeOf(pooled)));
+  const values = indices.map((index) => {
+    const at = Object.fromEntries(coordinatesOf(index, shape).map((value, axis) => [axes[axis]!, value]));
+    return computeOutput(contraction, fills, at);
+  });
+  const steps = [naiveKernel(opencl, contraction)];
+  const plan = assemblePlan(opencl, { title: `${name} reference`, buffers, setup: [], steps });
+  return {
+    fills,
+    tolerances: { [output.buffer.name]: sumTolerance(terms + (bias ? 1 : 0), contraction) },
+    reference: { kind: 'plan', plan, samples: { [output.buffer.name]: { indices, values } } },
+  };
 }
 
-function coordinatesOf(index: number, shape: number[]): number[] {
-  return shape.map((size, axis) => {
-    const stride = shape.slice(axis + 1).reduce((a, b) => a * b, 1);
-    return Math.floor(index / stride) % size;
+/** One output in float64. */
+function computeOutput(contraction: Contraction, fills: Record<string, RandomFill>, at: Coordinates): number {
+  const { inputs, summed, pooled = {}, windows, bias, relu } = contraction;
+  const read = ({ buffer }: Tensor, index: number) => randomElement(fills[buffer.name]!, buffer.type, index);
+  const [lastAxis, lastSize] = Object.entries(summed).at(-1)!;
+  const outerAxes = Object.entries(summed).slice(0, -1);
+  const [left, right] = inputs;
+  at[lastAxis] = 0;
+
+  let largest = Number.NEGATIVE_INFINITY;
+  forEachPoint(Object.entries(pooled), at, () => {
+    let sum = 0;
+    forEachPoint(outerAxes, at, () => {
+      for (const { axis, factors, offset, divisor, size } of windows) {
+        const position = (dot(factors, at) + offset) / divisor;
+        if (!Number.isInteger(position) || position < 0 || position >= size) return;
+        at[axis] = position;
+      }
+      const [leftStart, leftStride] = [dot(left.strides, at), left.strides[lastAxis] ?? 0];
+      const [rightStart, rightStride] = [dot(right.strides, at), right.strides[lastAxis] ?? 0];
+      for (let step = 0; step < lastSize; step++) {
+        sum += read(left, leftStart + step * leftStride) * read(right, rightStart + step * rightStride);
+      }
+    });
+    largest = Math.max(largest, sum);
   });
+  const biased = bias ? largest + read(bias, dot(bias.strides, at)) : largest;
+  return relu ? Math.max(biased, 0) : biased;
+}
+
+function dot(factors: Coordinates, at: Coordinates): number {
+  let sum = 0;
+  for (const axis in factors) sum += factors[axis]! * at[axis]!;
+  return sum;
+}
+
+function forEachPoint(axes: [string, number][], at: Coordinates, visit: () => void, depth = 0): void {
+  const axis = axes[depth];
+  if (!axis) {
+    visit();
+    return;
+  }
+  for (let value = 0; value < axis[1]; value++) {
+    at[axis[0]] = value;
+    forEachPoint(axes, at, visit, depth + 1);
+  }
 }

@@ -2,15 +2,10 @@ import { block, type Code, loop, repeat } from '../writer/code.ts';
 import type { Dialect } from '../writer/dialect.ts';
 import { type Index, plus } from '../writer/indices.ts';
 import type { Operand } from './operand.ts';
+import type { Result } from './result.ts';
 import { overhangs, ownPlace, type Side, type Tiling, unmovedPosition } from './tiling.ts';
 
 export type Operands = Record<Side['name'], Operand>;
-
-/** The result's buffer, and the index in it of a row and a column. */
-export interface Result {
-  buffer: string;
-  indexOf(row: Index, column: Index): Index;
-}
 
 // Sums are variables of their own, because compilers keep a private array in memory.
 const sumName = (row: number, column: number) => `sum${row}_${column}`;
@@ -21,7 +16,7 @@ export function declareSums(dialect: Dialect, { rows, columns }: Tiling): Code {
       columns.values,
       (column) => `${sumName(row, column)} = ${dialect.zero(columns.width)}`,
     );
-    return `${dialect.floats(columns.width)} ${sums.join(', ')};`;
+    return `${dialect.reals(columns.width)} ${sums.join(', ')};`;
   });
 }
 
@@ -31,12 +26,12 @@ export function outerProduct(
   { rows, columns }: Tiling,
   read: (side: Side, value: number) => string,
 ): Code {
-  const vector = dialect.floats(columns.width);
+  const vector = dialect.reals(columns.width);
   return block(
     '',
     repeat(columns.values, (column) => `const ${vector} right${column} = ${read(columns, column)};`),
     repeat(rows.values, (row) => [
-      `const float left${row} = ${read(rows, row)};`,
+      `const ${dialect.reals(1)} left${row} = ${read(rows, row)};`,
       repeat(columns.values, (column) =>
         dialect.multiplyAdd(sumName(row, column), `left${row}`, `right${column}`),
       ),
@@ -65,13 +60,13 @@ export function storeSums(dialect: Dialect, { rows, columns }: Tiling, result: R
   function storeLanes(column: number, firstLane: number): Code {
     return repeat(rows.values, (row) => {
       const rowPosition = ownPlace(rows, row).position;
-      const index = result.indexOf(rowPosition, ownPlace(columns, column).position);
+      const { position } = ownPlace(columns, column);
       const sum = sumName(row, column);
       const stores =
         firstLane === 0
-          ? [dialect.store(result.buffer, index, width, sum)]
+          ? [result.store(rowPosition, position, width, sum)]
           : repeat(width - firstLane, (offset) => firstLane + offset).map((lane) =>
-              dialect.store(result.buffer, plus(index, lane), 1, dialect.lane(sum, lane)),
+              result.store(rowPosition, plus(position, lane), 1, dialect.lane(sum, lane)),
             );
       return overhangs(rows) ? block(`if (${rowPosition} >= ownRow)`, stores) : stores;
     });

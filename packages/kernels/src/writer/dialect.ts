@@ -1,10 +1,12 @@
-import type { Plan } from '@tunefarm/plan';
+import type { Plan, PlanBuffer, PlanImage } from '@tunefarm/plan';
 import type { Code } from './code.ts';
 import type { Index } from './indices.ts';
 
 export type Axis = 0 | 1 | 2;
+export type Memory = PlanBuffer | PlanImage;
+export type Precision = 'float' | 'half';
 
-/** An array in local memory, of `length` vectors of `width` floats. */
+/** An array in local memory, of `length` vectors of `width` reals. */
 export interface LocalArray {
   name: string;
   width: number;
@@ -14,9 +16,13 @@ export interface LocalArray {
 /** One kernel and its launch. Declarations are data, because each language puts them somewhere else. */
 export interface Kernel {
   name: string;
-  /** Buffers of floats, by their names in the plan. */
-  reads: string[];
-  writes: string[];
+  reads: Memory[];
+  /** A buffer that is written may be read too. An image may not. */
+  writes: Memory[];
+  /** Arguments of type `int`, for a kernel that is launched several times. */
+  scalars?: Record<string, number>;
+  /** Other memory for this launch, by the name that the body uses: to swap two buffers between steps. */
+  bindings?: Record<string, Memory>;
   localArrays?: LocalArray[];
   /** The items to launch along each axis. */
   global: number[];
@@ -28,24 +34,37 @@ export interface Kernel {
 /**
  * All that differs between kernel languages. The rest of a body keeps to what OpenCL C, GLSL and CUDA
  * share: `int` arithmetic, `min`, `max`, loops, and arrays that are indexed and never pointed into.
+ * A real is a number in the dialect's precision. Loads and stores convert from and to what memory holds.
  */
 export interface Dialect {
   api: Plan['api'];
+  precision: Precision;
   /** Ids are of type `int`. */
   globalId(axis: Axis): string;
   groupId(axis: Axis): string;
   localId(axis: Axis): string;
   /** A statement that waits for the group, and for its writes to local memory. */
   barrier: string;
-  /** The type of `width` floats. */
-  floats(width: number): string;
+  /** The type of `width` reals. */
+  reals(width: number): string;
+  literal(value: number): string;
   zero(width: number): string;
+  /** A vector with one real in every lane. */
+  splat(scalar: string, width: number): string;
   vector(lanes: string[]): string;
   lane(vector: string, lane: number): string;
-  /** `width` neighbouring floats from element `index` on, which need not be aligned. */
-  load(buffer: string, index: Index, width: number): string;
-  store(buffer: string, index: Index, width: number, value: string): string;
+  /** `width` neighbouring elements from `index` on, which need not be aligned. */
+  load(buffer: PlanBuffer, index: Index, width: number): string;
+  /** Integers are rounded to the nearest, and saturate. */
+  store(buffer: PlanBuffer, index: Index, width: number, value: string): string;
+  /** Four reals. Outside the image they are zeros, or those of the nearest texel. */
+  readTexel(image: PlanImage, x: Index, y: Index, outside?: 'zero' | 'edge'): string;
+  writeTexel(image: PlanImage, x: Index, y: Index, value: string): string;
   /** A statement that adds a scalar times a vector to `sum`. */
   multiplyAdd(sum: string, scalar: string, vector: string): string;
+  /** What must stand ahead of these kernels. */
+  preamble(kernels: Kernel[]): Code;
   define(kernel: Kernel): Code;
 }
+
+export const isImage = (memory: Memory): memory is PlanImage => 'size' in memory;

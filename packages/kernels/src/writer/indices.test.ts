@@ -15,7 +15,8 @@ test.each([
 });
 
 test('OpenCL adds a constant offset to the address, not to the 32-bit index', () => {
-  expect(opencl.load('a', times(plus('k', 2), 8), 1)).toBe('(a + k * 8)[16]');
-  expect(opencl.load('a', plus('i', 'j', 4), 4)).toBe('vload4(0, &(a + (i + j))[4])');
-  expect(opencl.store('a', 'i', 1, 'x')).toBe('a[i] = x;');
+  const a = { name: 'a', type: 'float' };
+  expect(opencl.load(a, times(plus('k', 2), 8), 1)).toBe('(a + k * 8)[16]');
+  expect(opencl.load(a, plus('i', 'j', 4), 4)).toBe('vload4(0, (a + (i + j)) + 4)');
+  expect(opencl.store(a, 'i', 1, 'x')).toBe('a[i] = x;');
 });

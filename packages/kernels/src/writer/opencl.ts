@@ -1,52 +1,128 @@
+import { isFloating, type PlanBuffer, type PlanImage } from '@tunefarm/plan';
 import { block } from './code.ts';
-import type { Dialect } from './dialect.ts';
+import { type Dialect, isImage, type Kernel, type Memory, type Precision } from './dialect.ts';
 import { grouped, type Index, split } from './indices.ts';
 
-function floats(width: number): string {
-  return width === 1 ? 'float' : `float${width}`;
-}
+const suffix = (width: number) => (width === 1 ? '' : String(width));
 
 // Given `a[i + 1]` and `a[i + 2]`, LLVM often widens each 32-bit sum to 64 bits on its own, which costs two
 // more instructions for every load. Given `(a + i)[1]` and `(a + i)[2]`, it computes one address.
-function element(buffer: string, index: Index): string {
+function pointerAndOffset({ name }: PlanBuffer, index: Index): [string, string] {
   const { base, offset } = split(index);
   return base === undefined || offset <= 0
-    ? `${buffer}[${index}]`
-    : `(${buffer} + ${grouped(base)})[${offset}]`;
+    ? [name, String(index)]
+    : [`(${name} + ${grouped(base)})`, String(offset)];
 }
 
-/** OpenCL C 1.2. */
-export const opencl: Dialect = {
-  api: 'opencl',
-  globalId: (axis) => `(int)get_global_id(${axis})`,
-  groupId: (axis) => `(int)get_group_id(${axis})`,
-  localId: (axis) => `(int)get_local_id(${axis})`,
-  barrier: 'barrier(CLK_LOCAL_MEM_FENCE);',
-  floats,
-  zero: (width) => (width === 1 ? '0.0f' : `(${floats(width)})(0.0f)`),
-  vector: (lanes) => (lanes.length === 1 ? lanes[0]! : `(${floats(lanes.length)})(${lanes.join(', ')})`),
-  lane: (vector, lane) => `${vector}.s${lane.toString(16)}`,
-  load: (buffer, index, width) =>
-    width === 1 ? element(buffer, index) : `vload${width}(0, &${element(buffer, index)})`,
-  store: (buffer, index, width, value) =>
-    width === 1
-      ? `${element(buffer, index)} = ${value};`
-      : `vstore${width}(${value}, 0, &${element(buffer, index)});`,
-  // Compilers fuse this where the hardware can. fma() would be emulated where it cannot, as on Adreno.
-  multiplyAdd: (sum, scalar, vector) => `${sum} += ${scalar} * ${vector};`,
-  define({ name, reads, writes, localArrays = [], local, body }) {
-    const parameters = [
-      ...reads.map((buffer) => `__global const float* restrict ${buffer}`),
-      ...writes.map((buffer) => `__global float* restrict ${buffer}`),
-    ];
-    return [
-      local !== undefined &&
-        `__attribute__((reqd_work_group_size(${local[0]}, ${local[1] ?? 1}, ${local[2] ?? 1})))`,
-      block(
-        `__kernel void ${name}(${parameters.join(', ')})`,
-        localArrays.map((array) => `__local ${floats(array.width)} ${array.name}[${array.length}];`),
-        body,
-      ),
-    ];
-  },
-};
+function element(buffer: PlanBuffer, index: Index): string {
+  const [pointer, offset] = pointerAndOffset(buffer, index);
+  return `${pointer}[${offset}]`;
+}
+
+// Without cl_khr_fp16, a pointer to half may be moved but never dereferenced, even under `&`.
+function address(buffer: PlanBuffer, index: Index): string {
+  const [pointer, offset] = pointerAndOffset(buffer, index);
+  return offset === '0' ? pointer : `${pointer} + ${grouped(offset)}`;
+}
+
+/** Elements as the buffer holds them, for kernels that compute in integers. */
+export function loadRaw(buffer: PlanBuffer, index: Index, width: number): string {
+  return width === 1 ? element(buffer, index) : `vload${width}(0, ${address(buffer, index)})`;
+}
+
+export function storeRaw(buffer: PlanBuffer, index: Index, width: number, value: string): string {
+  return width === 1
+    ? `${element(buffer, index)} = ${value};`
+    : `vstore${width}(${value}, 0, ${address(buffer, index)});`;
+}
+
+function parameter(memory: Memory, written: boolean): string {
+  if (isImage(memory)) return `${written ? '__write_only' : '__read_only'} image2d_t ${memory.name}`;
+  return `__global ${written ? '' : 'const '}${memory.type}* restrict ${memory.name}`;
+}
+
+const samplers = { zero: 'CLK_ADDRESS_CLAMP', edge: 'CLK_ADDRESS_CLAMP_TO_EDGE' };
+
+function declareSamplers(kernels: Kernel[]): string[] {
+  if (!kernels.some(({ reads }) => reads.some(isImage))) return [];
+  return Object.entries(samplers).map(
+    ([name, addressing]) =>
+      `__constant sampler_t ${name}Outside = CLK_NORMALIZED_COORDS_FALSE | ${addressing} | CLK_FILTER_NEAREST;`,
+  );
+}
+
+/** OpenCL C 1.2. Half precision needs `cl_khr_fp16`; half storage does not. */
+export function openclIn(precision: Precision): Dialect {
+  const reals = (width: number) => `${precision}${suffix(width)}`;
+  const splat = (scalar: string, width: number) => (width === 1 ? scalar : `(${reals(width)})(${scalar})`);
+  const literal = (value: number) => {
+    const digits = String(Number(Math.fround(value).toPrecision(9)));
+    const float = `${/[.e]/.test(digits) ? digits : `${digits}.0`}f`;
+    return precision === 'float' ? float : `(half)${float}`;
+  };
+  const texelKind = ({ type, normalized }: PlanImage) => {
+    if (isFloating(type) || normalized) return precision[0];
+    return type.startsWith('u') ? 'ui' : 'i';
+  };
+  return {
+    api: 'opencl',
+    precision,
+    globalId: (axis) => `(int)get_global_id(${axis})`,
+    groupId: (axis) => `(int)get_group_id(${axis})`,
+    localId: (axis) => `(int)get_local_id(${axis})`,
+    barrier: 'barrier(CLK_LOCAL_MEM_FENCE);',
+    reals,
+    literal,
+    splat,
+    zero: (width) => splat(literal(0), width),
+    vector: (lanes) => (lanes.length === 1 ? lanes[0]! : `(${reals(lanes.length)})(${lanes.join(', ')})`),
+    lane: (vector, lane) => `${vector}.s${lane.toString(16)}`,
+    load(buffer, index, width) {
+      if (buffer.type === precision) return loadRaw(buffer, index, width);
+      if (buffer.type === 'half') return `vload_half${suffix(width)}(0, ${address(buffer, index)})`;
+      return `convert_${reals(width)}(${loadRaw(buffer, index, width)})`;
+    },
+    store(buffer, index, width, value) {
+      if (buffer.type === precision) return storeRaw(buffer, index, width, value);
+      if (buffer.type === 'half')
+        return `vstore_half${suffix(width)}(${value}, 0, ${address(buffer, index)});`;
+      const rounding = isFloating(buffer.type) ? '' : '_sat_rte';
+      return storeRaw(buffer, index, width, `convert_${buffer.type}${suffix(width)}${rounding}(${value})`);
+    },
+    readTexel(image, x, y, outside = 'zero') {
+      const kind = texelKind(image);
+      const texel = `read_image${kind}(${image.name}, ${outside}Outside, (int2)(${x}, ${y}))`;
+      return kind === precision[0] ? texel : `convert_${reals(4)}(${texel})`;
+    },
+    writeTexel(image, x, y, value) {
+      const kind = texelKind(image);
+      const texel =
+        kind === precision[0] ? value : `convert_${kind === 'ui' ? 'uint' : 'int'}4_sat_rte(${value})`;
+      return `write_image${kind}(${image.name}, (int2)(${x}, ${y}), ${texel});`;
+    },
+    // Compilers fuse this where the hardware can. fma() would be emulated where it cannot, as on Adreno.
+    multiplyAdd: (sum, scalar, vector) => `${sum} += ${scalar} * ${vector};`,
+    preamble: (kernels) => [
+      precision === 'half' && '#pragma OPENCL EXTENSION cl_khr_fp16 : enable',
+      declareSamplers(kernels),
+    ],
+    define({ name, reads, writes, scalars = {}, localArrays = [], local, body }) {
+      const parameters = [
+        ...reads.map((memory) => parameter(memory, false)),
+        ...writes.map((memory) => parameter(memory, true)),
+        ...Object.keys(scalars).map((scalar) => `const int ${scalar}`),
+      ];
+      return [
+        local !== undefined &&
+          `__attribute__((reqd_work_group_size(${local[0]}, ${local[1] ?? 1}, ${local[2] ?? 1})))`,
+        block(
+          `__kernel void ${name}(${parameters.join(', ')})`,
+          localArrays.map((array) => `__local ${reals(array.width)} ${array.name}[${array.length}];`),
+          body,
+        ),
+      ];
+    },
+  };
+}
+
+export const opencl = openclIn('float');

@@ -2,13 +2,15 @@ import { type Config, formatValues } from '@tunefarm/plan';
 import { tilingOf } from '../../tile/knobs.ts';
 import { declareSums, multiplyDirect, storeSums } from '../../tile/multiply.ts';
 import { type Operand, packInPanels, readInPlace } from '../../tile/operand.ts';
+import { bufferResult, withEpilogue } from '../../tile/result.ts';
 import { multiplyStaged, stagingArrays } from '../../tile/staging.ts';
 import { blockCount, declarePlaces, launchGroups, type Tiling } from '../../tile/tiling.ts';
 import type { Draft } from '../../writer/assemble.ts';
 import { type Code, constant, loop } from '../../writer/code.ts';
 import type { Dialect, Kernel } from '../../writer/dialect.ts';
 import { type Index, plus, quotient, remainder, times } from '../../writer/indices.ts';
-import { type Conv2dProblem, conv2dBuffers, outputSize, termCount } from '../problem.ts';
+import { type Conv2dProblem, conv2dBuffers, conv2dTensors } from '../problem.ts';
+import { outputSize, termCount } from '../shape.ts';
 import { names } from './space.ts';
 
 /** A product of filters (rows) and images (columns) for each output position, with no patch matrix. */
@@ -18,9 +20,10 @@ export function draftBeast(dialect: Dialect, problem: Conv2dProblem, config: Con
   const positions = outputHeight * outputWidth;
   const tiling = tilingOf(names, config, { row: filters, column: batch });
 
+  const tensors = conv2dTensors(problem);
   const prepare = config.PACK ? packInPanels : readInPlace;
   const weights = prepare(dialect, tiling.rows, {
-    buffer: 'weights',
+    buffer: tensors.weights.buffer,
     steps: termCount(problem),
     batches: 1,
     stepsAreContiguous: false,
@@ -30,10 +33,18 @@ export function draftBeast(dialect: Dialect, problem: Conv2dProblem, config: Con
   const filterBlocks = blockCount(tiling.rows);
   const [first, second] = filtersFirst ? [filterBlocks, positions] : [positions, filterBlocks];
   const sum = tiling.staged ? sumStaged : sumDirect;
+  const outputs = bufferResult(dialect, tensors.outputs.buffer, (filter, image) =>
+    plus(times(filter, positions * batch), times('position', batch), image),
+  );
+  const result = withEpilogue(dialect, outputs, {
+    biases: tensors.biases?.buffer,
+    along: 'row',
+    relu: problem.relu,
+  });
   const convolution: Kernel = {
     name: 'conv2d',
-    reads: ['images', weights.operand.buffer],
-    writes: ['outputs'],
+    reads: [tensors.images.buffer, weights.operand.memory, ...result.reads],
+    writes: result.writes,
     localArrays: stagingArrays(tiling),
     ...launchGroups(tiling, [first, second, blockCount(tiling.columns)]),
     body: [
@@ -49,16 +60,13 @@ export function draftBeast(dialect: Dialect, problem: Conv2dProblem, config: Con
       '',
       sum(dialect, problem, tiling, weights.operand),
       '',
-      storeSums(dialect, tiling, {
-        buffer: 'outputs',
-        indexOf: (filter, image) => plus(times(filter, positions * batch), times('position', batch), image),
-      }),
+      storeSums(dialect, tiling, result),
     ],
   };
 
   return {
     title: `conv2d/beast for ${formatValues(problem, ' ')}`,
-    buffers: [...conv2dBuffers(problem), ...weights.scratch],
+    buffers: conv2dBuffers(problem),
     setup: weights.kernels,
     steps: [convolution],
   };
@@ -67,15 +75,16 @@ export function draftBeast(dialect: Dialect, problem: Conv2dProblem, config: Con
 /** The paper's loop: each pass stages K_BLK terms in (channel, r, s) order, with zeros for the padding. */
 function sumStaged(dialect: Dialect, problem: Conv2dProblem, tiling: Tiling, weights: Operand): Code {
   const { height, width, filterHeight, filterWidth, pad } = problem;
+  const { buffer } = conv2dTensors(problem).images;
   const images: Operand = {
-    buffer: 'images',
+    memory: buffer,
     stepsAreContiguous: false,
     read({ position }, term) {
       const channel = quotient(term, filterHeight * filterWidth);
       const y = plus('top', remainder(quotient(term, filterWidth), filterHeight));
       const x = plus('left', remainder(term, filterWidth));
       const pixels = dialect.load(
-        'images',
+        buffer,
         pixelIndex(problem, [channel, y, x, position]),
         tiling.columns.width,
       );
@@ -99,12 +108,13 @@ function sumDirect(dialect: Dialect, problem: Conv2dProblem, tiling: Tiling, wei
     read: (place, channel) =>
       weights.read(place, plus(times(channel, filterHeight * filterWidth), times('r', filterWidth), 's')),
   };
+  const { buffer } = conv2dTensors(problem).images;
   const images: Operand = {
-    buffer: 'images',
+    memory: buffer,
     stepsAreContiguous: false,
     read: ({ position }, channel) =>
       dialect.load(
-        'images',
+        buffer,
         pixelIndex(problem, [channel, 'top + r', 'left + s', position]),
         tiling.columns.width,
       ),

@@ -1,4 +1,5 @@
 import type { Config, SpaceDefinition } from '@tunefarm/plan';
+import { precisionConstraints } from '../../operations/precision.ts';
 import {
   packedFits,
   plainTileConfig,
@@ -7,7 +8,8 @@ import {
   tileExpressions,
   tileParameters,
 } from '../../tile/knobs.ts';
-import { type Conv2dProblem, conv2dFlops, outputSize } from '../problem.ts';
+import type { Conv2dProblem } from '../problem.ts';
+import { convFlops, outputSize } from '../shape.ts';
 
 /** As in the paper, M runs over the batch and N over the filters. */
 export const names: TileNames = {
@@ -29,7 +31,8 @@ export function space(problem: Conv2dProblem): SpaceDefinition {
   return {
     parameters,
     constraints: [
-      ...tileConstraints(names, conv2dFlops(problem)),
+      ...precisionConstraints(problem),
+      ...tileConstraints(names, convFlops(problem)),
       // A staged pass takes any terms of the sum. A direct one takes channels of one filter tap.
       { class: 'problem', name: 'pass fits', text: `K_BLK <= (${terms} if STAGE else channels)` },
       // With one block of filters, or one output position, there is only one order.

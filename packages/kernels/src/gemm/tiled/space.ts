@@ -1,4 +1,5 @@
 import type { Config, Constraint, SpaceDefinition } from '@tunefarm/plan';
+import { precisionConstraints } from '../../operations/precision.ts';
 import {
   packedFits,
   plainTileConfig,
@@ -26,6 +27,7 @@ export const parameters = [
 
 export function space(problem: GemmProblem): SpaceDefinition {
   const constraints: Constraint[] = [
+    ...precisionConstraints(problem),
     ...tileConstraints(names, gemmFlops(problem)),
     // A longer pass would never run, or would multiply zeros.
     { class: 'problem', name: 'pass fits', text: 'K_BLK <= k' },

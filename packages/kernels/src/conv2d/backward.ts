@@ -1,0 +1,37 @@
+import type { Problem } from '@tunefarm/plan';
+import type { Contraction } from '../operations/contraction.ts';
+import { readFields, withoutDefaults } from '../operations/fields.ts';
+import { contractionWorkload } from '../operations/workload.ts';
+import type { Operation } from '../types.ts';
+import { presets } from './presets.ts';
+import {
+  type ConvShape,
+  checkShape,
+  convFlops,
+  defaultMaxError,
+  defaultShape,
+  shapeFields,
+} from './shape.ts';
+
+/** A backward pass has the sizes of its forward pass. */
+export function readBackward(given: Problem): ConvShape {
+  const shape = readFields<ConvShape>('backward convolution', shapeFields, defaultShape, given);
+  checkShape(shape);
+  return shape;
+}
+
+/** What the two backward passes have in common. */
+export function backwardPass(
+  contractionOf: (shape: ConvShape) => Contraction,
+): Omit<Operation, 'name' | 'description' | 'families'> {
+  const completeProblem = (given: Problem) =>
+    withoutDefaults(readBackward(given), defaultShape, ['arithmetic']);
+  return {
+    presets,
+    defaultProblems: [completeProblem({})],
+    completeProblem,
+    flops: (problem) => convFlops(readBackward(problem)),
+    workload: (problem) => contractionWorkload(contractionOf(readBackward(problem))),
+    defaultMaxError: (problem) => defaultMaxError(readBackward(problem)),
+  };
+}
