@@ -18,6 +18,17 @@ export function wholeNumber(least: number): Field<number> {
   };
 }
 
+export function wholeNumberUpTo(least: number, most: number): Field<number> {
+  return (value, name) => {
+    if (typeof value !== 'number' || !Number.isInteger(value) || value < least || value > most) {
+      throw new InputError(
+        `${name} must be a whole number from ${least} to ${most}, but is ${shown(value)}.`,
+      );
+    }
+    return wholeNumber(least)(value, name);
+  };
+}
+
 export const flag: Field<boolean> = (value, name) => {
   if (typeof value === 'boolean') return value;
   if (value === 0 || value === 1) return value === 1;

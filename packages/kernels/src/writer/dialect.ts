@@ -45,6 +45,8 @@ export interface Dialect {
   localId(axis: Axis): string;
   /** A statement that waits for the group, and for its writes to local memory. */
   barrier: string;
+  /** The same for its writes to buffers. */
+  globalBarrier: string;
   /** The type of `width` reals. */
   reals(width: number): string;
   literal(value: number): string;
@@ -62,6 +64,10 @@ export interface Dialect {
   writeTexel(image: PlanImage, x: Index, y: Index, value: string): string;
   /** A statement that adds a scalar times a vector to `sum`. */
   multiplyAdd(sum: string, scalar: string, vector: string): string;
+  /** Of two vectors of at most 4 reals. */
+  dot(left: string, right: string): string;
+  /** The sum of the lanes of a variable. */
+  sumLanes(vector: string, width: number): string;
   /** What must stand ahead of these kernels. */
   preamble(kernels: Kernel[]): Code;
   define(kernel: Kernel): Code;

@@ -36,6 +36,36 @@ export function storeRaw(buffer: PlanBuffer, index: Index, width: number, value:
     : `vstore${width}(${value}, 0, ${address(buffer, index)});`;
 }
 
+/** Must stand ahead of kernels that use `storeStreaming`. A compiler that lacks such stores makes plain ones. */
+export const streamingMacro = [
+  '#define STREAM(value, address) *(address) = (value)',
+  '#ifdef __has_builtin',
+  '#if __has_builtin(__builtin_nontemporal_store)',
+  '#undef STREAM',
+  '#define STREAM __builtin_nontemporal_store',
+  '#endif',
+  '#endif',
+];
+
+/** Like `storeRaw`, but past the cache, which saves reading what is overwritten. `width` must divide `index`. */
+export function storeStreaming(buffer: PlanBuffer, index: Index, width: number, value: string): string {
+  return `STREAM(${value}, (__global ${buffer.type}${suffix(width)}*)(${address(buffer, index)}));`;
+}
+
+function rawTexelKind({ type, normalized }: PlanImage): string {
+  if (isFloating(type) || normalized) return 'f';
+  return type.startsWith('u') ? 'ui' : 'i';
+}
+
+/** A texel as a float4, uint4 or int4, for kernels that compute in integers. */
+export function readTexelRaw(image: PlanImage, x: Index, y: Index, outside: 'zero' | 'edge'): string {
+  return `read_image${rawTexelKind(image)}(${image.name}, ${outside}Outside, (int2)(${x}, ${y}))`;
+}
+
+export function writeTexelRaw(image: PlanImage, x: Index, y: Index, value: string): string {
+  return `write_image${rawTexelKind(image)}(${image.name}, (int2)(${x}, ${y}), ${value});`;
+}
+
 function parameter(memory: Memory, written: boolean): string {
   if (isImage(memory)) return `${written ? '__write_only' : '__read_only'} image2d_t ${memory.name}`;
   return `__global ${written ? '' : 'const '}${memory.type}* restrict ${memory.name}`;
@@ -60,10 +90,7 @@ export function openclIn(precision: Precision): Dialect {
     const float = `${/[.e]/.test(digits) ? digits : `${digits}.0`}f`;
     return precision === 'float' ? float : `(half)${float}`;
   };
-  const texelKind = ({ type, normalized }: PlanImage) => {
-    if (isFloating(type) || normalized) return precision[0];
-    return type.startsWith('u') ? 'ui' : 'i';
-  };
+  const texelKind = (image: PlanImage) => (rawTexelKind(image) === 'f' ? precision[0] : rawTexelKind(image));
   return {
     api: 'opencl',
     precision,
@@ -71,6 +98,7 @@ export function openclIn(precision: Precision): Dialect {
     groupId: (axis) => `(int)get_group_id(${axis})`,
     localId: (axis) => `(int)get_local_id(${axis})`,
     barrier: 'barrier(CLK_LOCAL_MEM_FENCE);',
+    globalBarrier: 'barrier(CLK_GLOBAL_MEM_FENCE);',
     reals,
     literal,
     splat,
@@ -102,6 +130,12 @@ export function openclIn(precision: Precision): Dialect {
     },
     // Compilers fuse this where the hardware can. fma() would be emulated where it cannot, as on Adreno.
     multiplyAdd: (sum, scalar, vector) => `${sum} += ${scalar} * ${vector};`,
+    dot: (left, right) => `dot(${left}, ${right})`,
+    sumLanes(vector, width) {
+      const quarters = { 8: ['.lo', '.hi'], 16: ['.lo.lo', '.lo.hi', '.hi.lo', '.hi.hi'] }[width] ?? [''];
+      const folded = quarters.map((quarter) => vector + quarter).join(' + ');
+      return `dot(${folded}, ${splat(literal(1), Math.min(width, 4))})`;
+    },
     preamble: (kernels) => [
       precision === 'half' && '#pragma OPENCL EXTENSION cl_khr_fp16 : enable',
       declareSamplers(kernels),
