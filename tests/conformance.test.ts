@@ -83,7 +83,7 @@ describe.each(operations)('$name', (operation) => {
     test.each(accepted(simulatedShapes))('has no race or stray access for %s', { timeout }, async (shape) => {
       const problem = parseProblem(operation, shape);
       const expectation = expectationOf(operation, problem, family);
-      const space = spaceOf(family, problem, genericDevice);
+      const space = spaceOf(family, problem, { ...genericDevice, fp16: oclgrind.info.fp16 });
       const picked = Array.from({ length: 2 * configsPerShape }, () => pickForOclgrind(space));
       for (const config of [family.defaultConfig(problem), ...picked]) {
         const faults = await faultsOf(oclgrind, family.plan(problem, config), expectation);

@@ -1,4 +1,6 @@
 import { backwardData, backwardFilter, conv2d } from './convolution.ts';
+import { fft } from './fft.ts';
+import { filters } from './filters.ts';
 import { gemm } from './gemm.ts';
 
 /**
@@ -10,4 +12,6 @@ export const cases = {
   conv2d,
   'conv2d-backward-data': backwardData,
   'conv2d-backward-filter': backwardFilter,
+  ...filters,
+  fft,
 };
