@@ -1,6 +1,6 @@
 import { createRandom, InputError } from '@tunefarm/space';
 import { describe, expect, test } from 'vitest';
-import { createSearch, strategyNames } from './index.ts';
+import { createSearch, findStrategy, strategyNames } from './index.ts';
 import { drive, spaceOf, tileSpace, tileTime, upTo } from './landscapes.test-support.ts';
 
 const small = spaceOf({ a: [1, 2, 3, 4, 8], b: ['x', 'y', 0], c: [false, true], fixed: [7] }, [
@@ -16,9 +16,17 @@ function expectDistinctAndValid(candidates, space, count = space.size) {
   expect(candidates.filter(({ config }) => !space.contains(space.pointOf(config)))).toEqual([]);
 }
 
+// Under a model that ranks all configs alike, a strategy that goes by one must reach them all too.
+const modelFor = (strategy) => (findStrategy(strategy).needsModel ? { predict: () => 1 } : {});
+
 describe.each(strategyNames)('%s', (strategy) => {
   const searchOf = (space, { seed = 1, budget = undefined, ...rest } = {}) =>
-    createSearch({ strategy, seed, budget, families: [{ family: 'f', space, ...rest }] });
+    createSearch({
+      strategy,
+      seed,
+      budget,
+      families: [{ family: 'f', space, ...modelFor(strategy), ...rest }],
+    });
 
   test.each([
     ['times', smallTime],
@@ -107,7 +115,7 @@ describe.each(strategyNames)('%s', (strategy) => {
       { family: 'empty', space: empty, start: { a: 1 } },
       { family: 'small', space: small, start: starts[0] },
       { family: 'other', space: other, start: starts[1] },
-    ];
+    ].map((family) => ({ ...family, ...modelFor(strategy) }));
     const trials = drive(createSearch({ strategy, seed: 1, families }), 1000, ({ z }) => z ?? 100, 3);
     expect(trials.slice(0, 2).map(({ config }) => config)).toEqual(starts);
     expectDistinctAndValid(

@@ -77,7 +77,17 @@ export class History {
     this.told.set(key, result);
     this.results.push(result);
     if (!isSuccess(result)) return;
-    this.ranking.splice(this.ranking.findLastIndex((other) => other.timeMs <= result.timeMs) + 1, 0, result);
+    this.ranking.splice(this.countAsFastAs(result.timeMs), 0, result);
+  }
+
+  private countAsFastAs(timeMs: number): number {
+    let [low, high] = [0, this.ranking.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.ranking[middle]!.timeMs <= timeMs) low = middle + 1;
+      else high = middle;
+    }
+    return low;
   }
 
   /** A point that was never asked, each as likely as any other. The space must not be used up. */

@@ -10,6 +10,8 @@ export interface Prior {
   name: string;
   /** A failed config has no time. Configs need not lie in the space that is being searched. */
   observations: { config: Config; timeMs: number | null }[];
+  /** Where the observations are a model's: its time for any config. */
+  predict?(config: Config): number;
 }
 
 export interface FamilySpace {
@@ -17,7 +19,11 @@ export interface FamilySpace {
   space: Space;
   /** A valid config that is tried first. */
   start?: Config;
+  /** Tried next, where they are valid, by strategies that learn. */
+  presets?: Config[];
   priors?: Prior[];
+  /** The family's time model. */
+  predict?(config: Config): number;
 }
 
 export interface SearchOptions {
@@ -37,7 +43,7 @@ export interface SourceWeight {
 
 /** Results may come late, in any order, or never. */
 export interface Search {
-  /** Candidates that were never asked before. Fewer than `count` only when every space is used up. */
+  /** Candidates that were never asked before. Fewer than `count` only when nothing is left to try. */
   ask(count: number): Candidate[];
   /** Records an ask that was made elsewhere or before a restart. */
   assume(candidate: Candidate): void;

@@ -1,6 +1,7 @@
 import { type Config, InputError } from '@tunefarm/space';
 import { type Key, keyFunction, usableTime } from '../history.ts';
 import { createSearch } from '../search.ts';
+import { findStrategy } from '../strategies/index.ts';
 import type { Candidate, Prior, Search, SourceWeight } from '../types.ts';
 import { listedSpace } from './listed-space.ts';
 
@@ -34,6 +35,9 @@ export interface ReplayResult {
 /** Runs a strategy against recorded times. It is told only the times that it asks for. */
 export function replay(options: ReplayOptions): ReplayResult {
   const { observations, strategy, budget, priors, inFlight = 1 } = options;
+  if (findStrategy(strategy).needsModel) {
+    throw new InputError(`The ${strategy} strategy needs a family's time model, and a recording has none.`);
+  }
   requireCount('The budget', budget);
   requireCount('The number of trials in flight', inFlight);
   requireCount(

@@ -3,12 +3,13 @@ import { auto } from './auto.ts';
 import { exhaustive } from './exhaustive.ts';
 import { greedy } from './greedy.ts';
 import { random } from './random.ts';
+import { shortlist } from './shortlist.ts';
 import { surrogate } from './surrogate.ts';
 import { tabu } from './tabu.ts';
 import type { Strategy } from './types.ts';
 
 export const strategies: ReadonlyMap<string, Strategy> = new Map(
-  Object.entries({ auto, exhaustive, random, greedy, tabu, surrogate }),
+  Object.entries({ auto, exhaustive, random, greedy, tabu, surrogate, shortlist }),
 );
 
 export const strategyNames: readonly string[] = [...strategies.keys()];

@@ -17,6 +17,7 @@ export const surrogate: Strategy = {
     'Models speed and failure from the trials and priors, and times the config that promises most.',
   sharing: 'even',
   usesPriors: true,
+  triesPresets: true,
   begin(task) {
     const { history, random, priors } = task;
     const sourceOfPrior = priors.map((prior) => createSource(prior, history.space));

@@ -53,13 +53,14 @@ export function createSource(prior: Prior, space: Space): Source | undefined {
   const keyOf = keyFunction(space);
   return {
     speedAt(point) {
+      if (prior.predict) return Math.min(1, ranking[0]!.timeMs / prior.predict(space.configOf(point))) || 0;
       const measured = exact.get(keyOf(point));
       if (measured) return Math.exp(logSpeedOf.get(measured)!);
       return Math.min(1, Math.exp(mean + unit * process.visit({ point, quantities: [] })));
     },
     champion,
     leaders: ranking.slice(0, leaderCount).flatMap(({ point }) => (space.contains(point) ? [point] : [])),
-    coherence: coherenceOf(process),
+    coherence: prior.predict ? 1 : coherenceOf(process),
     coverage: Math.min(1, exact.size / space.size),
     shape: process.shape,
   };
