@@ -1,4 +1,5 @@
 import type { Connection } from '@tunefarm/agent';
+import { countValid } from '@tunefarm/plan';
 
 export const readSweep = (farm: Connection, id: number) => farm.call((api) => api.sweeps.get.query({ id }));
 export type SweepView = Awaited<ReturnType<typeof readSweep>>;
@@ -23,7 +24,7 @@ export async function reportSweep(farm: Connection, sweep: SweepView) {
     problem: search.problem,
     state: search.state,
     message: search.waiting ?? search.message,
-    valid: search.spaces.reduce((sum, space) => sum + space.valid, 0),
+    valid: countValid(search.spaces),
     counts: search.counts,
     sources: search.sources,
     trials: await readTrials(farm, search.id, search.results),

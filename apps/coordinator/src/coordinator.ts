@@ -16,8 +16,10 @@ import { StartError, withoutPassword } from './errors.ts';
 import type { Farm } from './farm.ts';
 import { createServer } from './http/server.ts';
 import { createInTurn } from './in-turn.ts';
-import { startPlanner } from './planner/client.ts';
+import { createMetrics } from './metrics.ts';
+import { startPlanners } from './planner/client.ts';
 import { openQueues } from './queues.ts';
+import { createSharedQueries } from './shared-queries.ts';
 import { startUpkeep } from './upkeep.ts';
 
 export interface CoordinatorOptions {
@@ -55,18 +57,30 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
   }
 
   try {
-    const planner = startPlanner(options.plannerPath);
+    const planner = startPlanners(options.plannerPath);
     cleanUps.push(planner.close);
     const databaseUrl = await options.databaseUrl;
     const { db, close } = await connect(databaseUrl);
     cleanUps.push(close);
-    const queues = await openQueues({ databaseUrl, redisUrl }, { farmId: await farmId(db), leaseMs, log });
+    const queues = await openQueues({ databaseUrl, redisUrl }, { farmId: await farmId(db), log });
     cleanUps.push(queues.close);
     const [newest] = options.onlyNewSweeps ? await listSweeps(db, { limit: 1 }) : [];
     const { inTurn, drained } = createInTurn();
     const changes = createChanges();
     const firstSweepId = (newest?.id ?? 0) + 1;
-    const farm: Farm = { db, queues, planner, changes, log, leaseMs, firstSweepId, inTurn, turns: new Map() };
+    const farm: Farm = {
+      db,
+      shared: createSharedQueries(db),
+      metrics: createMetrics(),
+      queues,
+      planner,
+      changes,
+      log,
+      leaseMs,
+      firstSweepId,
+      inTurn,
+      turns: new Map(),
+    };
 
     const admin = await createToken(db, { name: 'local', role: 'admin', kind: 'local' });
     const agent = await createToken(db, { name: 'local agent', role: 'agent', kind: 'local' });

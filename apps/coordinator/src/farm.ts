@@ -1,14 +1,19 @@
 import type { Db } from '@tunefarm/db';
 import type { Logger } from 'pino';
 import type { Changes } from './changes.ts';
-import type { Planner } from './planner/client.ts';
+import type { Turn } from './leases/turns.ts';
+import type { Metrics } from './metrics.ts';
+import type { Planners } from './planner/client.ts';
 import type { Queues } from './queues.ts';
+import type { SharedQueries } from './shared-queries.ts';
 
 /** The parts of a running coordinator. All that must last is in `db`; the rest can be rebuilt from it. */
 export interface Farm {
   db: Db;
   queues: Queues;
-  planner: Planner;
+  shared: SharedQueries;
+  planner: Planners;
+  metrics: Metrics;
   changes: Changes;
   log: Logger;
   /** A device that is silent for this long is offline, and loses its lease. */
@@ -17,6 +22,6 @@ export interface Farm {
   firstSweepId: number;
   /** Runs tasks with the same key one after another. */
   inTurn<T>(key: string, task: () => Promise<T>): Promise<T>;
-  /** The sweep that each device last turned to, and when. */
-  turns: Map<number, { sweepId: number; since: number }>;
+  /** By device. */
+  turns: Map<number, Turn>;
 }

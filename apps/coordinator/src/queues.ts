@@ -19,9 +19,9 @@ export interface Queues {
   add(batch: BatchRow): Promise<void>;
   /** Locks the next job for a device. */
   take(queue: string, deviceId: number): Promise<{ batchId: number; jobId: string } | null>;
-  extend(batch: BatchRow): Promise<void>;
   complete(queue: string, job: { jobId: string; deviceId: number }): Promise<void>;
   drop(queue: string): Promise<void>;
+  isReachable(): Promise<boolean>;
   close(): Promise<void>;
 }
 
@@ -29,14 +29,20 @@ export const searchQueue = (searchId: number) => `search-${searchId}`;
 export const deviceQueue = (deviceId: number) => `device-${deviceId}`;
 
 export function queueOf(batch: BatchRow): string {
-  return batch.kind === 'finals' ? deviceQueue(batch.deviceId!) : searchQueue(batch.searchId);
+  return batch.kind === 'trials' ? searchQueue(batch.searchId) : deviceQueue(batch.deviceId!);
 }
+
+/** Agents renew their batches in Postgres, and upkeep ends those that fall silent. So a job's own lock is long. */
+const lockMs = 24 * 3600_000;
+/** Another coordinator may be the one that drops a queue, so handles that go unused must not stay for ever. */
+const mostOpenQueues = 2000;
 
 type Factory = BackendFactory<IQueueBackend, QueueOptions['connection']>;
 
 interface Backend {
   connection: QueueOptions['connection'];
   create: Factory;
+  ping(): Promise<unknown>;
   close(): Promise<void>;
 }
 
@@ -55,6 +61,7 @@ async function connectPostgres(url: string): Promise<Backend> {
       for (const listener of listeners) pool.on('error', listener as () => void);
       return backend;
     },
+    ping: () => pool.query('SELECT 1'),
     close: () => pool.end(),
   };
 }
@@ -78,13 +85,14 @@ async function connectRedis(url: string, log: Logger): Promise<Backend> {
   return {
     connection: redis,
     create: createRedisBackend as unknown as Factory,
+    ping: () => redis.ping(),
     close: async () => redis.disconnect(),
   };
 }
 
 export async function openQueues(
   urls: { databaseUrl: string; redisUrl?: string },
-  { farmId, leaseMs, log }: { farmId: string; leaseMs: number; log: Logger },
+  { farmId, log }: { farmId: string; log: Logger },
 ): Promise<Queues> {
   const backend = await (urls.redisUrl
     ? connectRedis(urls.redisUrl, log)
@@ -98,7 +106,7 @@ export async function openQueues(
   function createHandles(name: string) {
     const fullName = `tunefarm-${farmId}-${name}`;
     const queue = new Queue(fullName, { connection }, shared);
-    const worker = new Worker(fullName, null, { connection, autorun: false, lockDuration: leaseMs }, shared);
+    const worker = new Worker(fullName, null, { connection, autorun: false, lockDuration: lockMs }, shared);
     const onError = (error: Error) => log.debug({ err: error, queue: name }, 'queue failed');
     queue.on('error', onError);
     worker.on('error', onError);
@@ -106,8 +114,11 @@ export async function openQueues(
   }
 
   function handles(name: string) {
-    if (!open.has(name)) open.set(name, createHandles(name));
-    return open.get(name)!;
+    const pair = open.get(name) ?? createHandles(name);
+    open.delete(name);
+    open.set(name, pair);
+    if (open.size > mostOpenQueues) void release(open.keys().next().value!).catch(() => {});
+    return pair;
   }
 
   async function release(name: string) {
@@ -148,10 +159,6 @@ export async function openQueues(
         throw error;
       }
     },
-    extend: (batch) =>
-      attempt(queueOf(batch), async (queue) => {
-        await (await queue.getJob(batch.jobId!))?.extendLock(lockToken(batch.deviceId!), leaseMs);
-      }),
     complete: (name, { jobId, deviceId }) =>
       attempt(name, async (queue) => {
         const job = await queue.getJob(jobId);
@@ -162,6 +169,11 @@ export async function openQueues(
       await attempt(name, (queue) => queue.obliterate({ force: true }));
       await release(name);
     },
+    isReachable: () =>
+      backend.ping().then(
+        () => true,
+        () => false,
+      ),
     async close() {
       await Promise.allSettled([...open.keys()].map(release));
       await backend.close();

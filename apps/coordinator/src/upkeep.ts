@@ -1,4 +1,4 @@
-import { listOpenSearches, listSilentBatches, listSweeps, touchAllLeases } from '@tunefarm/db';
+import { listClaims, listOverdueSearches, listSilentBatches, listSweeps, touchAllLeases } from '@tunefarm/db';
 import type { Farm } from './farm.ts';
 import { endLease } from './leases/end.ts';
 import { changeSearch, settleSweep } from './sweeps/life-cycle.ts';
@@ -14,10 +14,7 @@ export function startUpkeep(farm: Farm): () => Promise<void> {
     for (const batch of await listSilentBatches(farm.db, new Date(Date.now() - farm.leaseMs))) {
       await endLease(farm, batch, batch.state === 'leased' ? 'lost' : 'returned');
     }
-    for (const { id, state, deadlineAt } of await listOpenSearches(farm.db)) {
-      if (state === 'searching' && deadlineAt && deadlineAt.getTime() <= Date.now())
-        await changeSearch(farm, id);
-    }
+    for (const id of await listOverdueSearches(farm.db)) await changeSearch(farm, id);
     lastSuccess = Date.now();
   }
 
@@ -37,6 +34,10 @@ export function startUpkeep(farm: Farm): () => Promise<void> {
 
 async function recover(farm: Farm): Promise<void> {
   await touchAllLeases(farm.db);
+  // A coordinator may have died between storing a search's last result and moving the search on.
+  for (const { searchId, mayAsk, queued, leased } of await listClaims(farm.db)) {
+    if (!mayAsk && queued + leased === 0) await changeSearch(farm, searchId);
+  }
   for (const sweep of await listSweeps(farm.db, { states: ['running', 'paused'], limit: 10_000 })) {
     await settleSweep(farm, sweep.id);
   }

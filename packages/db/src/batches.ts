@@ -1,16 +1,38 @@
-import type { Lease } from '@tunefarm/plan';
+import type { SearchState, SweepState } from '@tunefarm/plan';
 import type { Narrow, Queries } from './connection.ts';
+import type { DeviceState } from './devices.ts';
 import type { Batch } from './generated/prisma/client.ts';
 
-export type BatchRow = Narrow<Batch, { kind: Lease['kind']; state: 'queued' | 'leased' | 'closed' }>;
+export type BatchRow = Narrow<
+  Batch,
+  { kind: 'trials' | 'finals' | 'probes'; state: 'queued' | 'leased' | 'closed' }
+>;
 export type NewBatch = Pick<BatchRow, 'searchId' | 'kind' | 'trialIds' | 'deviceId' | 'losses'>;
 
 export async function insertBatches(db: Queries, data: NewBatch[]): Promise<BatchRow[]> {
   return data.length === 0 ? [] : ((await db.batch.createManyAndReturn({ data })) as BatchRow[]);
 }
 
-export async function findBatch(db: Queries, id: number): Promise<BatchRow | null> {
-  return (await db.batch.findUnique({ where: { id } })) as BatchRow | null;
+/** A batch that is or was leased, with what decides who may speak for it and whether it is still wanted. */
+export type LeaseRow = BatchRow & {
+  deviceId: number;
+  tokenId: number;
+  deviceState: DeviceState;
+  searchState: SearchState;
+  maxError: number | null;
+  sweepId: number;
+  sweepState: SweepState;
+};
+
+export function findLeases(db: Queries, ids: number[]): Promise<LeaseRow[]> {
+  return db.$queryRaw`
+    SELECT batch.*, device."tokenId", device.state AS "deviceState", search.state AS "searchState",
+           search."maxError", sweep.id AS "sweepId", sweep.state AS "sweepState"
+    FROM "Batch" batch
+    JOIN "Device" device ON device.id = batch."deviceId"
+    JOIN "Search" search ON search.id = batch."searchId"
+    JOIN "Sweep" sweep ON sweep.id = search."sweepId"
+    WHERE batch.id = ANY(${ids}) AND batch."jobId" IS NOT NULL`;
 }
 
 /** Those that are queued or leased. */
@@ -38,7 +60,7 @@ export async function claimBatch(
 ): Promise<BatchRow | null> {
   const [batch] = await db.batch.updateManyAndReturn({
     where: { id, state: 'queued' },
-    data: { state: 'leased', deviceId, jobId, touchedAt: new Date() },
+    data: { state: 'leased', deviceId, jobId, touchedAt: new Date(), leasedAt: new Date() },
   });
   return (batch as BatchRow | undefined) ?? null;
 }
@@ -54,16 +76,16 @@ export async function touchAllLeases(db: Queries): Promise<void> {
 /** False when it was closed already. */
 export async function closeBatch(db: Queries, id: number): Promise<boolean> {
   const where = { id, state: { not: 'closed' } };
-  return (await db.batch.updateMany({ where, data: { state: 'closed' } })).count > 0;
+  return (await db.batch.updateMany({ where, data: { state: 'closed', closedAt: new Date() } })).count > 0;
 }
 
 export async function closeQueuedBatches(db: Queries, searchId: number): Promise<void> {
   await db.batch.updateMany({ where: { searchId, state: 'queued' }, data: { state: 'closed' } });
 }
 
-/** How often this search's finals have ended with their agent gone. */
-export async function countLostFinals(db: Queries, searchId: number): Promise<number> {
-  const { _max } = await db.batch.aggregate({ where: { searchId, kind: 'finals' }, _max: { losses: true } });
+/** How often this search's finals, or its probes, have ended with their agent gone. */
+export async function countLosses(db: Queries, searchId: number, kind: BatchRow['kind']): Promise<number> {
+  const { _max } = await db.batch.aggregate({ where: { searchId, kind }, _max: { losses: true } });
   return _max.losses ?? 0;
 }
 

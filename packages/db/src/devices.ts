@@ -1,7 +1,8 @@
 import type { DeviceInfo, Labels, Sensors } from '@tunefarm/plan';
 import { fingerprint } from '@tunefarm/plan/hash';
 import { json, type Narrow, type Queries } from './connection.ts';
-import type { Device, DeviceModel } from './generated/prisma/client.ts';
+import { type Device, type DeviceModel, Prisma } from './generated/prisma/client.ts';
+import { selectJoined } from './joined.ts';
 
 export type DeviceState = 'active' | 'paused' | 'draining' | 'removed';
 export type ModelRow = Narrow<DeviceModel, { info: DeviceInfo }>;
@@ -44,6 +45,52 @@ export async function enrolDevice(db: Queries, enrolment: Enrolment): Promise<De
 
 export async function findDevice(db: Queries, id: number): Promise<DeviceRow | null> {
   return (await db.device.findUnique({ where: { id }, include })) as DeviceRow | null;
+}
+
+export function findDevices(db: Queries, ids: number[]): Promise<DeviceRow[]> {
+  return selectJoined(db, 'Device', { model: 'DeviceModel' }, Prisma.sql`WHERE own.id = ANY(${ids})`);
+}
+
+/** A sign of life. With a lease, it renews that too. */
+export interface Heartbeat {
+  deviceId: number;
+  leaseId: number | null;
+  sensors: Sensors;
+  waitReason: string | null;
+}
+
+/** Returns the devices among them that hold a lease. */
+export async function recordHeartbeats(db: Queries, beats: Heartbeat[]): Promise<Set<number>> {
+  const now = new Date();
+  const holders = await db.$queryRaw<{ deviceId: number }[]>`
+    WITH beat AS (
+      SELECT * FROM json_to_recordset(${JSON.stringify(beats)}::json)
+        AS beat("deviceId" int, "leaseId" int, sensors jsonb, "waitReason" text)
+    ), seen AS (
+      UPDATE "Device" device
+      SET sensors = beat.sensors, "waitReason" = beat."waitReason", "lastSeenAt" = ${now}, "lastAskedAt" = ${now}
+      FROM beat WHERE device.id = beat."deviceId"
+    ), renewed AS (
+      UPDATE "Batch" SET "touchedAt" = ${now}
+      WHERE id = ANY(${beats.flatMap(({ leaseId }) => leaseId ?? [])}) AND state = 'leased'
+    )
+    SELECT "deviceId" FROM "Batch"
+    WHERE state = 'leased' AND "deviceId" = ANY(${beats.map(({ deviceId }) => deviceId)})`;
+  return new Set(holders.map(({ deviceId }) => deviceId));
+}
+
+export async function listDevicesOfToken(db: Queries, tokenId: number): Promise<number[]> {
+  return (await db.device.findMany({ where: { tokenId }, select: { id: true } })).map(({ id }) => id);
+}
+
+/** Those of a model that are active and were heard from since. */
+export function listPresentLabels(
+  db: Queries,
+  modelId: string,
+  since: Date,
+): Promise<{ labels: Labels; sensors: Sensors }[]> {
+  return db.$queryRaw`
+    SELECT labels, sensors FROM "Device" WHERE "modelId" = ${modelId} AND state = 'active' AND "lastSeenAt" > ${since}`;
 }
 
 export async function listDevices(db: Queries, modelId?: string): Promise<DeviceRow[]> {

@@ -6,16 +6,16 @@ import type { TrialRow } from './trials.ts';
 export type NewFinalist = Narrow<Finalist, { result: OkResult }>;
 export type FinalistRow = NewFinalist & { trial: TrialRow };
 
-/** The fastest correct trials, as timed or as corrected for drift. */
+/** The best correct trials: by time as measured, by time as corrected for drift, or by energy. */
 export function listFastest(
   db: Queries,
   searchId: number,
-  by: 'time' | 'corrected',
+  by: 'time' | 'corrected' | 'energy',
   limit: number,
 ): Promise<TrialRow[]> {
   return db.$queryRaw<TrialRow[]>`
     SELECT * FROM "Trial" WHERE "searchId" = ${searchId} AND outcome = 'ok'
-    ORDER BY CASE WHEN ${by === 'time'} THEN "timeMs" ELSE "timeMs" / drift END, id LIMIT ${limit}`;
+    ORDER BY CASE ${by}::text WHEN 'time' THEN "timeMs" WHEN 'energy' THEN "energyMj" ELSE "timeMs" / drift END, id LIMIT ${limit}`;
 }
 
 export async function findTrialsByConfig(

@@ -1,12 +1,15 @@
 export * from './analysis/index.ts';
 export * from './batches.ts';
 export * from './bundles.ts';
+export * from './claims.ts';
 export { type Database, type Db, openDatabase, openPool, type Queries } from './connection.ts';
 export * from './devices.ts';
 export * from './files.ts';
 export * from './finalists.ts';
 export { NewerDatabaseError } from './migrate.ts';
 export * from './priors.ts';
+export * from './probes.ts';
+export * from './results.ts';
 export * from './reuse.ts';
 export * from './searches.ts';
 export * from './settings.ts';

@@ -2,7 +2,8 @@ import type { PackedWorkload, Problem, SearchState, SpaceSummary, TransferSource
 import { hashJson } from '@tunefarm/plan/hash';
 import { type Db, json, type Narrow, type Queries } from './connection.ts';
 import type { ModelRow } from './devices.ts';
-import type { Search } from './generated/prisma/client.ts';
+import { Prisma, type Search } from './generated/prisma/client.ts';
+import { selectJoined } from './joined.ts';
 import { type SweepRow, withoutSpec } from './sweeps.ts';
 
 export type SearchRow = Narrow<
@@ -11,6 +12,7 @@ export type SearchRow = Narrow<
     problem: Problem;
     spaces: SpaceSummary[];
     sources: TransferSource[];
+    probeMs: Record<string, Record<string, number>> | null;
     state: SearchState;
     sweep: SweepRow;
     model: ModelRow;
@@ -23,12 +25,23 @@ const shape = { include: { sweep: withoutSpec, model: true }, omit: { workload: 
 
 export type NewSearch = Pick<
   SearchRow,
-  'modelId' | 'problem' | 'flops' | 'spaces' | 'state' | 'message' | 'target' | 'runMs'
-> & { workload: PackedWorkload | null };
+  | 'modelId'
+  | 'problem'
+  | 'flops'
+  | 'spaces'
+  | 'state'
+  | 'message'
+  | 'target'
+  | 'opening'
+  | 'budgetMs'
+  | 'runMs'
+  | 'maxError'
+> & { workload: PackedWorkload | null; needsProbes: boolean };
 
 export async function insertSearches(db: Queries, sweepId: number, searches: NewSearch[]): Promise<void> {
-  const data = searches.map(({ workload, spaces, ...search }) => ({
+  const data = searches.map(({ workload, spaces, needsProbes, ...search }) => ({
     ...search,
+    probeMs: needsProbes ? Prisma.DbNull : {},
     sweepId,
     spaces: json(spaces),
     problemHash: hashJson(search.problem),
@@ -39,8 +52,15 @@ export async function insertSearches(db: Queries, sweepId: number, searches: New
   await db.search.createMany({ data, skipDuplicates: true });
 }
 
-export async function findSearch(db: Queries, id: number): Promise<SearchRow | null> {
-  return (await db.search.findUnique({ where: { id }, ...shape })) as SearchRow | null;
+async function selectSearch(db: Queries, clauses: Prisma.Sql): Promise<SearchRow | null> {
+  return (
+    (await selectJoined<SearchRow>(db, 'Search', { sweep: 'Sweep', model: 'DeviceModel' }, clauses))[0] ??
+    null
+  );
+}
+
+export function findSearch(db: Queries, id: number): Promise<SearchRow | null> {
+  return selectSearch(db, Prisma.sql`WHERE own.id = ${id}`);
 }
 
 export async function readWorkload(db: Queries, searchId: number): Promise<PackedWorkload> {
@@ -53,22 +73,39 @@ export async function listSearches(db: Queries, sweepIds: number[]): Promise<Sea
   return (await db.search.findMany({ where, orderBy: { id: 'asc' }, ...shape })) as unknown as SearchRow[];
 }
 
-/** The unfinished searches of running sweeps, oldest first. */
-export async function listOpenSearches(db: Queries, modelId?: string): Promise<SearchRow[]> {
-  const where = { modelId, state: { in: openSearchStates }, sweep: { state: 'running' } };
-  return (await db.search.findMany({ where, orderBy: { id: 'asc' }, ...shape })) as unknown as SearchRow[];
+export async function listSearchStates(
+  db: Queries,
+  sweepId: number,
+): Promise<Pick<SearchRow, 'id' | 'state'>[]> {
+  const searches = await db.search.findMany({ where: { sweepId }, select: { id: true, state: true } });
+  return searches as Pick<SearchRow, 'id' | 'state'>[];
 }
 
-/** Runs a transaction that no other change to this search, its trials or its batches overlaps. */
+/** Changes whenever the sweep moves on. */
+export async function sweepRevision(db: Queries, sweepId: number): Promise<string> {
+  const [row] = await db.$queryRaw<{ revision: string }[]>`
+    SELECT sweep.state || sweep.priority || md5(coalesce(string_agg(search.state || results, ',' ORDER BY search.id), ''))
+      AS revision
+    FROM "Sweep" sweep LEFT JOIN "Search" search ON search."sweepId" = sweep.id
+    WHERE sweep.id = ${sweepId} GROUP BY sweep.id`;
+  return row?.revision ?? '';
+}
+
+/** Those whose budget in time has run out, and that have not noticed. */
+export async function listOverdueSearches(db: Queries): Promise<number[]> {
+  const where = { state: 'searching', deadlineAt: { lte: new Date() }, sweep: { state: 'running' } };
+  return (await db.search.findMany({ where, select: { id: true } })).map(({ id }) => id);
+}
+
+/** Runs a transaction that no other change to this search, its trials or its batches overlaps. Null if it is gone. */
 export function withSearchLocked<T>(
   db: Db,
   id: number,
   change: (tx: Queries, search: SearchRow) => Promise<T>,
-): Promise<T> {
+): Promise<T | null> {
   return db.$transaction(async (tx) => {
-    await tx.$queryRaw`SELECT id FROM "Search" WHERE id = ${id} FOR NO KEY UPDATE`;
-    const search = await tx.search.findUniqueOrThrow({ where: { id }, ...shape });
-    return change(tx, search as unknown as SearchRow);
+    const search = await selectSearch(tx, Prisma.sql`WHERE own.id = ${id} FOR NO KEY UPDATE OF own`);
+    return search && change(tx, search);
   });
 }
 
@@ -76,12 +113,19 @@ export async function updateSearch(
   db: Queries,
   id: number,
   change: Partial<
-    Pick<SearchRow, 'state' | 'message' | 'target' | 'sources' | 'startedAt' | 'deadlineAt' | 'finishedAt'>
+    Pick<
+      SearchRow,
+      'state' | 'message' | 'target' | 'sources' | 'probeMs' | 'startedAt' | 'deadlineAt' | 'finishedAt'
+    >
   >,
 ): Promise<void> {
   await db.search.updateMany({
     where: { id },
-    data: { ...change, sources: change.sources && json(change.sources) },
+    data: {
+      ...change,
+      sources: change.sources && json(change.sources),
+      probeMs: change.probeMs ?? undefined,
+    },
   });
 }
 

@@ -1,15 +1,18 @@
-import type { ResolvedSpec, SweepSettings, SweepState } from '@tunefarm/plan';
+import type { Priority, ResolvedSpec, SweepSettings, SweepState } from '@tunefarm/plan';
 import { json, type Narrow, type Queries } from './connection.ts';
 import type { Sweep } from './generated/prisma/client.ts';
 
-export type SweepRow = Narrow<Omit<Sweep, 'spec'>, { settings: SweepSettings; state: SweepState }>;
+export type SweepRow = Narrow<
+  Omit<Sweep, 'spec'>,
+  { settings: SweepSettings; state: SweepState; priority: Priority }
+>;
 
 /** A spec holds whole sources, so it is read only when it is needed. */
 export const withoutSpec = { omit: { spec: true } } as const;
 
 export type NewSweep = Pick<
   SweepRow,
-  'kernel' | 'operation' | 'sourceHash' | 'settings' | 'warnings' | 'createdBy'
+  'kernel' | 'operation' | 'sourceHash' | 'settings' | 'priority' | 'networkId' | 'warnings' | 'createdBy'
 > & {
   spec: ResolvedSpec | null;
 };
@@ -68,8 +71,8 @@ export async function addSweepWarning(db: Queries, id: number, warning: string):
   await db.sweep.update({ where: { id }, data: { warnings: { push: warning } }, select: { id: true } });
 }
 
-export async function markSweepLeased(db: Queries, id: number): Promise<void> {
-  await db.sweep.updateMany({ where: { id }, data: { lastLeasedAt: new Date() } });
+export async function setSweepPriority(db: Queries, id: number, priority: Priority): Promise<void> {
+  await db.sweep.updateMany({ where: { id }, data: { priority } });
 }
 
 /** Of the spec with this name that was uploaded last. */

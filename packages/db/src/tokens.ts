@@ -23,12 +23,22 @@ export async function createToken(
   return { ...(token as TokenRow), secret };
 }
 
-export async function findUsableToken(db: Queries, secret: string): Promise<TokenRow | null> {
-  const token = await db.token.findFirst({ where: { hash: hashBytes(secret), ...usable() }, omit });
-  if (token && Date.now() - (token.lastUsedAt?.getTime() ?? 0) > 60_000) {
-    await db.token.update({ where: { id: token.id }, data: { lastUsedAt: new Date() } });
+/** For each secret, its token; null where it is unknown, expired or revoked. */
+export async function findUsableTokens(db: Queries, secrets: string[]): Promise<(TokenRow | null)[]> {
+  const hashes = secrets.map(hashBytes);
+  const now = new Date();
+  const found = await db.$queryRaw<(TokenRow & { hash: string })[]>`
+    SELECT * FROM "Token"
+    WHERE hash = ANY(${hashes}) AND "revokedAt" IS NULL AND ("expiresAt" IS NULL OR "expiresAt" > ${now})`;
+  const unmarked = found.filter(({ lastUsedAt }) => now.getTime() - (lastUsedAt?.getTime() ?? 0) > 60_000);
+  if (unmarked.length > 0) {
+    await db.token.updateMany({
+      where: { id: { in: unmarked.map(({ id }) => id) } },
+      data: { lastUsedAt: now },
+    });
   }
-  return token as TokenRow | null;
+  const byHash = new Map(found.map(({ hash, ...token }) => [hash, token]));
+  return hashes.map((hash) => byHash.get(hash) ?? null);
 }
 
 export async function listUsableTokens(db: Queries): Promise<TokenRow[]> {

@@ -1,6 +1,6 @@
-import type { Config, Outcome, PackedPlan, TrialResult } from '@tunefarm/plan';
+import { type Config, type Outcome, type PackedPlan, type TrialResult, workspaceBytes } from '@tunefarm/plan';
 import { hashJson } from '@tunefarm/plan/hash';
-import { json, type Narrow, type Queries } from './connection.ts';
+import type { Narrow, Queries } from './connection.ts';
 import type { Trial } from './generated/prisma/client.ts';
 import type { SearchRow } from './searches.ts';
 
@@ -18,6 +18,7 @@ export interface Ask {
   config: Config;
   /** Null where the config gives no plan. */
   plan: PackedPlan | null;
+  predictedMs?: number;
 }
 
 export function configHash({ family, config }: { family: string; config: Config }): string {
@@ -30,70 +31,60 @@ function pointOf({ spaces }: SearchRow, { family, config }: Ask): number[] {
 }
 
 /** Needs the search's lock. Returns the new trials in the order of `asks`. */
-export async function insertAsks(tx: Queries, search: SearchRow, asks: Ask[]): Promise<TrialRow[]> {
-  const rows = await tx.trial.createManyAndReturn({
-    data: asks.map((ask, index) => ({
-      searchId: search.id,
-      askOrder: search.asks + 1 + index,
-      family: ask.family,
-      config: ask.config,
-      point: pointOf(search, ask),
-      configHash: configHash(ask),
-      planHash: ask.plan && hashJson(ask.plan),
-    })),
-  });
-  const trials = (rows as TrialRow[]).sort((a, b) => a.askOrder - b.askOrder);
-  await tx.trialDetail.createMany({
-    data: trials.map(({ id }, index) => {
-      const { plan } = asks[index]!;
-      return { trialId: id, plan: plan ? json(plan) : undefined };
-    }),
-  });
-  await tx.search.updateMany({ where: { id: search.id }, data: { asks: { increment: asks.length } } });
-  return trials;
-}
-
-/**
- * Needs the search's lock. Stores a result for a trial and for those that wait to share it.
- * False when the trial has a result already, or was withdrawn.
- */
-export async function storeResult(
+export async function insertAsks(
   tx: Queries,
-  { searchId, trialId, deviceId }: { searchId: number; trialId: number; deviceId: number | null },
-  result: TrialResult,
-): Promise<boolean> {
-  const [timeMs, drift] = result.outcome === 'ok' ? [result.timeMs, result.drift] : [null, 1];
-  const changed = await tx.$executeRaw`
-    WITH waiting AS (
-      SELECT id, row_number() OVER (ORDER BY id) AS place FROM "Trial"
-      WHERE "searchId" = ${searchId} AND "resultOrder" IS NULL AND (id = ${trialId} OR "reusedFromId" = ${trialId})
-    ), stored AS (
-      UPDATE "Trial" trial
-      SET outcome = ${result.outcome}, "timeMs" = ${timeMs}, drift = ${drift}, "deviceId" = ${deviceId},
-          "finishedAt" = now(), "resultOrder" = (SELECT results FROM "Search" WHERE id = ${searchId}) + place
-      FROM waiting WHERE trial.id = waiting.id
-    ), detailed AS (
-      UPDATE "TrialDetail" SET result = ${JSON.stringify(result)}::json WHERE "trialId" IN (SELECT id FROM waiting)
+  search: SearchRow,
+  asks: Ask[],
+): Promise<Pick<TrialRow, 'id' | 'planHash'>[]> {
+  const rows = asks.map((ask, index) => ({
+    ...ask,
+    askOrder: search.asks + 1 + index,
+    point: pointOf(search, ask),
+    configHash: configHash(ask),
+    planHash: ask.plan && hashJson(ask.plan),
+    workspace: ask.plan && workspaceBytes(ask.plan),
+  }));
+  return tx.$queryRaw`
+    WITH ask AS (
+      SELECT * FROM json_to_recordset(${JSON.stringify(rows)}::json) AS ask(
+        "askOrder" int, family text, config jsonb, point int[], "configHash" text, "planHash" text,
+        workspace float8, "predictedMs" float8, plan json)
+    ), trial AS (
+      INSERT INTO "Trial" ("searchId", "askOrder", family, config, point, "configHash", "planHash", workspace, "predictedMs")
+      SELECT ${search.id}, "askOrder", family, config, point, "configHash", "planHash", workspace, "predictedMs"
+      FROM ask ORDER BY "askOrder"
+      RETURNING id, "askOrder", "planHash"
+    ), detail AS (
+      INSERT INTO "TrialDetail" ("trialId", plan) SELECT id, plan FROM trial JOIN ask USING ("askOrder")
+    ), counted AS (
+      UPDATE "Search" SET asks = asks + ${asks.length} WHERE id = ${search.id}
     )
-    UPDATE "Search"
-    SET results = results + (SELECT count(*) FROM waiting), "bestMs" = least("bestMs", ${timeMs}::float8)
-    WHERE id = ${searchId} AND EXISTS (SELECT FROM waiting)`;
-  return changed > 0;
+    SELECT id, "planHash" FROM trial ORDER BY "askOrder"`;
 }
 
-/** Needs the search's lock. A failure in the finals outweighs the earlier pass, for each trial of that plan. */
-export async function overturnResult(tx: Queries, trial: TrialRow, failure: TrialResult): Promise<void> {
-  const { searchId, planHash } = trial;
-  await tx.trial.updateMany({
-    where: { searchId, planHash },
-    data: { outcome: failure.outcome, timeMs: null },
-  });
-  await tx.trialDetail.updateMany({
-    where: { trial: { searchId, planHash } },
-    data: { result: json(failure) },
-  });
-  const { _min } = await tx.trial.aggregate({ where: { searchId }, _min: { timeMs: true } });
-  await tx.search.updateMany({ where: { id: searchId }, data: { bestMs: _min.timeMs } });
+/** What an agent needs of these trials, in their order. */
+export function readVariants(
+  db: Queries,
+  ids: number[],
+): Promise<{ trialId: number; plan: PackedPlan; isOpen: boolean }[]> {
+  return db.$queryRaw`
+    SELECT "trialId", plan, "resultOrder" IS NULL AS "isOpen"
+    FROM "Trial" JOIN "TrialDetail" ON "trialId" = id
+    WHERE id = ANY(${ids}) AND "trialId" = ANY(${ids}) ORDER BY array_position(${ids}::int[], id)`;
+}
+
+/** What a strategy has not seen: results after `results`, and open asks after `asks`. */
+export function listNews(
+  db: Queries,
+  searchId: number,
+  { asks, results }: { asks: number; results: number },
+): Promise<
+  Pick<TrialRow, 'family' | 'config' | 'askOrder' | 'resultOrder' | 'timeMs' | 'drift' | 'energyMj'>[]
+> {
+  return db.$queryRaw`
+    SELECT family, config, "askOrder", "resultOrder", "timeMs", drift, "energyMj" FROM "Trial"
+    WHERE "searchId" = ${searchId} AND ("resultOrder" > ${results} OR ("resultOrder" IS NULL AND "askOrder" > ${asks}))
+    ORDER BY "resultOrder"`;
 }
 
 /** Needs the search's lock. Asks that will never run are no trials. */
@@ -102,10 +93,9 @@ export async function withdrawOpenAsks(tx: Queries, searchId: number): Promise<v
 }
 
 export async function keepOpenTrials(db: Queries, ids: number[]): Promise<number[]> {
-  const open = await db.trial.findMany({
-    where: { id: { in: ids }, resultOrder: null },
-    select: { id: true },
-  });
+  const open = await db.$queryRaw<
+    { id: number }[]
+  >`SELECT id FROM "Trial" WHERE id = ANY(${ids}) AND "resultOrder" IS NULL`;
   return ids.filter((id) => open.some((trial) => trial.id === id));
 }
 
@@ -129,11 +119,6 @@ export async function listResults(
 ): Promise<TrialRow[]> {
   const where = { searchId, resultOrder: { gt: after } };
   return (await db.trial.findMany({ where, orderBy: { resultOrder: 'asc' }, take: limit })) as TrialRow[];
-}
-
-export async function listOpenAsks(db: Queries, searchId: number): Promise<TrialRow[]> {
-  const where = { searchId, resultOrder: null };
-  return (await db.trial.findMany({ where, orderBy: { askOrder: 'asc' } })) as TrialRow[];
 }
 
 export async function countOutcomes(db: Queries, searchIds: number[]): Promise<Map<number, OutcomeCounts>> {

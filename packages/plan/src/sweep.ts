@@ -7,6 +7,7 @@ import {
   type Problem,
   valueSchema,
 } from './config.ts';
+import type { Objective } from './lease.ts';
 
 /** For each problem on each device model. The search ends at whichever limit comes first. */
 export const budgetSchema = z.strictObject({
@@ -58,7 +59,12 @@ export interface SweepSettings {
   selector: Selector;
   edits: SpaceEdit[];
   /** When given, these are tried, where they are valid, and no strategy is asked. */
-  configs: { family?: string; config: Config }[] | null;
+  configs: { family?: string; preset?: string; config: Config }[] | null;
+  /** Only these of the kernel's families race. When absent, all do. */
+  families?: string[];
+  limits?: Limits;
+  /** Absent means time. */
+  objective?: Objective;
   /** The sweep whose kernel this one took over, as it was then. */
   basedOn: number | null;
   /** Where the farm made the sweep for a bundle's sake, and its winner means nothing. */
@@ -73,6 +79,11 @@ export interface SweepSettings {
   transfer: boolean;
 }
 
+/** Sweeps that want the same device get its time in these proportions, so none ever starves. */
+export const priorityWeights = { low: 1, normal: 4, high: 16, urgent: 64 } as const;
+export type Priority = keyof typeof priorityWeights;
+export const prioritySchema = z.enum(Object.keys(priorityWeights) as Priority[]);
+
 export type SweepState = 'running' | 'paused' | 'done' | 'failed' | 'cancelled';
 export type SearchState = 'searching' | 'closing' | 'finals' | 'done' | 'failed' | 'cancelled';
 
@@ -85,6 +96,10 @@ export interface SpaceSummary {
   funnel: FunnelRow[];
   /** Null where the space is empty. */
   defaultConfig: Config | null;
+}
+
+export function countValid(spaces: readonly Pick<SpaceSummary, 'valid'>[]): number {
+  return spaces.reduce((sum, space) => sum + space.valid, 0);
 }
 
 /** Earlier results that a search started from. */

@@ -29,6 +29,14 @@ const mismatchSchema = z.object({
 });
 export type Mismatch = z.infer<typeof mismatchSchema>;
 
+/** The largest differences from the reference. */
+const errorSchema = z.object({
+  absolute: z.number(),
+  relative: z.number(),
+  /** Over the reference's largest magnitude, so that values near zero do not inflate it. Limits apply to this. */
+  scaled: z.number().optional(),
+});
+
 const evidence = {
   buildLog: z.string(),
   buildMs: milliseconds,
@@ -54,8 +62,7 @@ export const trialResultSchema = z.discriminatedUnion('outcome', [
     drift: z.number().positive(),
     /** False when there was no reference. */
     verified: z.boolean(),
-    /** The largest differences from the reference. */
-    error: z.object({ absolute: z.number(), relative: z.number() }).nullable(),
+    error: errorSchema.nullable(),
     /** Further named figures. `energyMj` is the millijoules that one run of the steps takes. */
     measurements: z.record(z.string(), z.number()),
     /** In finals for energy: millijoules per run, sample i from round i. */
@@ -65,7 +72,9 @@ export const trialResultSchema = z.discriminatedUnion('outcome', [
   z.object({
     outcome: z.literal('wrong-result'),
     message: z.string(),
-    mismatch: mismatchSchema,
+    /** One that passed verification but broke the error limit has its error instead. */
+    mismatch: mismatchSchema.optional(),
+    error: errorSchema.optional(),
     ...evidence,
   }),
   z.object({

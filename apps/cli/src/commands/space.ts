@@ -1,6 +1,13 @@
 import { readSpaceFile } from '@tunefarm/formats';
-import { findKernel, parseProblem } from '@tunefarm/kernels';
-import { deviceScope, formatValues, genericDevice, type Problem, type SpaceDefinition } from '@tunefarm/plan';
+import { findKernel, limitedSpace, parseProblem } from '@tunefarm/kernels';
+import {
+  deviceScope,
+  formatValues,
+  genericDevice,
+  type Limits,
+  type Problem,
+  type SpaceDefinition,
+} from '@tunefarm/plan';
 import { buildSpace, type Scope, whyEmpty } from '@tunefarm/space';
 import { readDeviceFile } from '../device-file.ts';
 import { filesAround, isSpecFile } from '../kernel-argument.ts';
@@ -11,7 +18,7 @@ interface Subject {
   families: { name: string; define(): SpaceDefinition }[];
 }
 
-function subjectOf(kernel: string, problemText: string | undefined): Subject {
+function subjectOf(kernel: string, problemText: string | undefined, limits: Limits): Subject {
   if (isSpecFile(kernel)) {
     const file = readSpaceFile(kernel, filesAround(kernel).readFile);
     const problem =
@@ -27,7 +34,10 @@ function subjectOf(kernel: string, problemText: string | undefined): Subject {
   });
   return {
     problem,
-    families: applying.map((family) => ({ name: family.name, define: () => family.space(problem) })),
+    families: applying.map((family) => ({
+      name: family.name,
+      define: () => limitedSpace(operation, family, problem, limits),
+    })),
   };
 }
 
@@ -42,9 +52,9 @@ function measure({ name, define }: Subject['families'][number], scope: Scope) {
 
 export async function run(
   kernel: string,
-  options: { problem?: string; device?: string; json?: boolean },
+  options: { problem?: string; device?: string; json?: boolean } & Limits,
 ): Promise<void> {
-  const { problem, families } = subjectOf(kernel, options.problem);
+  const { problem, families } = subjectOf(kernel, options.problem, options);
   const device = options.device === undefined ? genericDevice : readDeviceFile(options.device);
   const spaces = families.map((family) => measure(family, { ...problem, ...deviceScope(device) }));
   const total = (key: 'cartesian' | 'valid' | 'buildMs') =>

@@ -1,7 +1,14 @@
 import { resolve } from 'node:path';
 import { readSpec } from '@tunefarm/formats';
-import { checkSpec, findKernel, parseProblem, specOperation } from '@tunefarm/kernels';
-import { type Config, InputError, type Selector } from '@tunefarm/plan';
+import { checkSpec, chooseFamilies, findKernel, parseProblem, specOperation } from '@tunefarm/kernels';
+import {
+  type Config,
+  InputError,
+  type Limits,
+  type Objective,
+  type Priority,
+  type Selector,
+} from '@tunefarm/plan';
 import { findStrategy } from '@tunefarm/search';
 import { type Destination, describeDownload, prepareDestination } from '../bundles/download.ts';
 import { exportTuned } from '../bundles/from-sweeps.ts';
@@ -15,9 +22,12 @@ import { note, print, printJson } from '../print/text.ts';
 import { readSweep, reportSweep, sweepPath } from '../sweep-report.ts';
 import { type SpecFiles, uploadSpec } from '../upload.ts';
 
-interface Options extends FarmOptions {
+interface Options extends FarmOptions, Limits {
   problem?: string[];
-  config?: Config[];
+  config?: { preset?: string; config: Config }[];
+  families?: string[];
+  objective?: Objective;
+  priority?: Priority;
   strategy: string;
   budget?: number;
   time?: number;
@@ -46,7 +56,11 @@ export async function run(kernel: string, options: Options): Promise<void> {
     const request = {
       kernel: spec ? await uploadSpec(farm, spec) : named,
       problems: options.problem,
-      configs: options.config?.map((config) => ({ config })),
+      configs: options.config,
+      families: options.families,
+      limits: limitsOf(options),
+      objective: options.objective,
+      priority: options.priority,
       strategy: options.strategy,
       seed: options.seed,
       budget: { trials: options.budget, timeMs: options.time, patience: options.patience },
@@ -77,6 +91,11 @@ export async function run(kernel: string, options: Options): Promise<void> {
   });
 }
 
+/** With none given, a sweep that is based on another keeps that one's. */
+function limitsOf({ maxError, maxWorkspace }: Limits): Limits | undefined {
+  return maxError === undefined && maxWorkspace === undefined ? undefined : { maxError, maxWorkspace };
+}
+
 function bundleDestination(out: string, kernel: string): Destination {
   if (out === '-') throw new InputError('tune prints its results on stdout, so --out needs a file.');
   if (resolve(out) === resolve(kernel) && isSpecFile(kernel))
@@ -87,12 +106,12 @@ function bundleDestination(out: string, kernel: string): Destination {
 /** The farm checks all this too. Doing it first names a mistake before any farm has to start. */
 function checkLocally(
   kernel: string,
-  { strategy, problem = [], out, allowUnverified }: Options,
+  { strategy, problem = [], families = [], out, allowUnverified }: Options,
 ): SpecFiles | null {
   findStrategy(strategy);
   if (!isSpecFile(kernel)) {
     for (const text of problem) parseProblem(findKernel(kernel).operation, text);
-    findKernel(kernel);
+    chooseFamilies(findKernel(kernel).families, families);
     return null;
   }
   const files = filesAround(kernel);

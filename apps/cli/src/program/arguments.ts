@@ -36,6 +36,42 @@ export function pairs(text: string, earlier: Record<string, string> = {}): Recor
   return Object.fromEntries(all);
 }
 
+/** `PRESET`, `K=V,..` or `PRESET,K=V,..`. */
+export function presetAndPairs(text: string): { preset?: string; config: Record<string, string> } {
+  const [first = '', ...rest] = text.split(',');
+  if (first.includes('=') || first.trim() === '') return { config: pairs(text) };
+  return { preset: first.trim(), config: rest.length > 0 ? pairs(rest.join()) : {} };
+}
+
+/** The flag may be repeated. */
+export function commaList(text: string, earlier: string[] = []): string[] {
+  const items = text.split(',').map((item) => item.trim());
+  if (items.includes('')) throw new InvalidArgumentError('It must be names with commas between them.');
+  return [...earlier, ...items];
+}
+
+export function fraction(text: string): number {
+  const value = /^(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text.trim()) ? Number(text) : Number.NaN;
+  if (value <= 1) return value;
+  throw new InvalidArgumentError('It must be a number from 0 to 1, such as 1e-5.');
+}
+
+/** Bytes. As for memory, kB and KiB are both 1024 of them. */
+export function byteSize(text: string): number {
+  const [, amount, prefix = ''] = /^(\d+(?:\.\d+)?)\s*(?:([kmg])i?)?b?$/i.exec(text.trim()) ?? [];
+  const bytes = Math.floor(Number(amount) * 1024 ** ['', 'k', 'm', 'g'].indexOf(prefix.toLowerCase()));
+  if (Number.isSafeInteger(bytes)) return bytes;
+  throw new InvalidArgumentError('It must be a size, such as 0, 512kB, 64MB or 1GB.');
+}
+
+export const priorityOption = () =>
+  new Option('--priority <level>', 'each level gets four times the device time of the one below').choices([
+    'low',
+    'normal',
+    'high',
+    'urgent',
+  ]);
+
 export function repeatable(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }

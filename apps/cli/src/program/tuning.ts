@@ -1,9 +1,14 @@
 import { type Command, Option } from 'commander';
 import {
+  byteSize,
+  commaList,
   duration,
   examples,
+  fraction,
   jsonOption,
   pairs,
+  presetAndPairs,
+  priorityOption,
   repeatable,
   wholeNumber,
   withFarmOptions,
@@ -11,7 +16,15 @@ import {
 import { allowUnverifiedOption } from './bundles.ts';
 
 const kernelHelp = 'an operation, a family or a spec file';
-const strategyHelp = 'auto, surrogate, tabu, greedy, random or exhaustive';
+const strategyHelp = 'auto, surrogate, shortlist, tabu, greedy, random or exhaustive';
+
+const maxErrorOption = () =>
+  new Option(
+    '--max-error <error>',
+    "the largest difference from the reference, over the reference's largest value",
+  ).argParser(fraction);
+const maxWorkspaceOption = () =>
+  new Option('--max-workspace <size>', 'scratch memory, such as 0 or 64MB').argParser(byteSize);
 
 export function addTuningCommands(program: Command): void {
   program.commandsGroup('Tuning:');
@@ -22,10 +35,11 @@ export function addTuningCommands(program: Command): void {
     .argument('<kernel>', `${kernelHelp}; or sweep:ID, for the kernel as that sweep had it`)
     .option('--problem <problem>', 'PRESET, K=V,.. or both; repeat it for several sizes', repeatable)
     .option(
-      '--config <K=V,..>',
-      'measure this config and search no further; may be repeated',
-      (text, earlier: object[] = []) => [...earlier, pairs(text)],
+      '--config <config>',
+      'PRESET, K=V,.. or both: measure it and search no further; may be repeated',
+      (text, earlier: object[] = []) => [...earlier, presetAndPairs(text)],
     )
+    .option('--families <names>', 'race only these, separated by commas', commaList)
     .option('--strategy <name>', strategyHelp, 'auto')
     .option(
       '--budget <trials>',
@@ -41,6 +55,12 @@ export function addTuningCommands(program: Command): void {
       'for one run of a variant (default: 10s, more for large problems)',
       duration,
     )
+    .addOption(maxErrorOption())
+    .addOption(maxWorkspaceOption())
+    .addOption(
+      new Option('--objective <what>', 'what to minimise (default: time)').choices(['time', 'energy']),
+    )
+    .addOption(priorityOption())
     .option('--fresh', 'measure again what this device model has run before')
     .option('--no-transfer', 'ignore results from other device models, sizes and sweeps')
     .option('--detach', 'queue the sweep on a running farm, and do not wait for it')
@@ -82,6 +102,8 @@ export function addTuningCommands(program: Command): void {
       '--device <file>',
       'JSON with limits, as "devices --local --json" prints (default: a typical GPU)',
     )
+    .addOption(maxErrorOption())
+    .addOption(maxWorkspaceOption())
     .addOption(jsonOption())
     .addHelpText('after', examples('tunefarm space conv2d/beast --problem alexnet-l2'))
     .action(async (kernel, options) => (await import('../commands/space.ts')).run(kernel, options));

@@ -9,6 +9,8 @@ export const previewSchema = sweepRequestSchema.pick({
   problems: true,
   selector: true,
   edits: true,
+  limits: true,
+  objective: true,
 });
 
 /** Mistakes are the normal course of filling in a form, so they come back as answers, not as errors. */
@@ -41,10 +43,10 @@ export function previewSweep(farm: Farm, request: z.infer<typeof previewSchema>)
   return orRefusal(async () => {
     const { kernel } = await readRequestedKernel(farm, request.kernel);
     const { problems } = await farm.planner.run('resolveProblems', kernel, request.problems);
-    const { models, warnings } = await chooseModels(farm, request.selector);
+    const { models, warnings } = await chooseModels(farm, request);
     const targets =
       models.length > 0 ? models : [{ id: 'generic', name: 'A typical GPU', info: genericDevice }];
-    const shared = { kernel, problem: problems[0]!, edits: request.edits };
+    const shared = { kernel, problem: problems[0]!, edits: request.edits, limits: request.limits };
     const surveys = targets.map(async ({ id, name, info }) => ({
       id,
       name,

@@ -1,5 +1,5 @@
 import { TRPCError } from '@trpc/server';
-import { findBatch, findDevice, listLeasedBatches, type TokenRow, updateDevice } from '@tunefarm/db';
+import type { TokenRow } from '@tunefarm/db';
 import {
   deviceInfoSchema,
   InputError,
@@ -9,29 +9,32 @@ import {
   trialResultSchema,
 } from '@tunefarm/plan';
 import { z } from 'zod';
-import { enrolAgent } from '../devices/enrol.ts';
+import { dismissDevice, enrolAgent } from '../devices/enrol.ts';
 import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';
-import { endLease } from '../leases/end.ts';
 import { grantLease } from '../leases/grant.ts';
 import { finishLease, renewLease, reportTrials } from '../leases/report.ts';
 import { agentProcedure, idSchema, router } from './trpc.ts';
 
 type Caller = { farm: Farm; token: TokenRow };
 
-async function ownDevice({ farm, token }: Caller, id: number) {
-  const device = await findDevice(farm.db, id);
+function requireOwner({ token }: Caller, deviceId: number, tokenId: number): void {
+  if (tokenId === token.id) return;
+  throw new TRPCError({ code: 'FORBIDDEN', message: `Device ${deviceId} was enrolled with another token.` });
+}
+
+async function ownDevice(caller: Caller, id: number) {
+  const device = await caller.farm.shared.device(id);
   if (!device) throw new NotFoundError(`There is no device ${id}. Enrol again.`);
-  if (device.tokenId !== token.id) {
-    throw new TRPCError({ code: 'FORBIDDEN', message: `Device ${id} was enrolled with another token.` });
-  }
+  requireOwner(caller, id, device.tokenId);
   return device;
 }
 
 async function ownLease(caller: Caller, id: number) {
-  const batch = await findBatch(caller.farm.db, id);
-  if (!batch || batch.jobId === null) throw new NotFoundError(`There is no lease ${id}.`);
-  return { batch, device: await ownDevice(caller, batch.deviceId!) };
+  const lease = await caller.farm.shared.lease(id);
+  if (!lease) throw new NotFoundError(`There is no lease ${id}.`);
+  requireOwner(caller, lease.deviceId, lease.tokenId);
+  return lease;
 }
 
 // Ahead of the rest of the input, whose shape may be what changed.
@@ -65,6 +68,8 @@ export const agentRouter = router({
       z.object({
         deviceId: idSchema,
         sensors: sensorsSchema.default({}),
+        /** With a reason, such as heat, the device only says that it is there, and is given nothing. */
+        waitReason: z.string().max(1000).nullable().default(null),
         waitMs: z.number().min(0).default(5000),
       }),
     )
@@ -73,7 +78,13 @@ export const agentRouter = router({
       if (device.state === 'removed') {
         throw new TRPCError({ code: 'FORBIDDEN', message: 'This device was removed from the farm.' });
       }
-      return grantLease(ctx.farm, device, input.sensors, Math.min(input.waitMs, ctx.farm.leaseMs / 3));
+      const { sensors, waitReason } = input;
+      return grantLease(
+        ctx.farm,
+        device,
+        { sensors, waitReason },
+        Math.min(input.waitMs, ctx.farm.leaseMs / 3),
+      );
     }),
 
   renew: agentProcedure
@@ -107,17 +118,10 @@ export const agentRouter = router({
         ]),
       }),
     )
-    .mutation(async ({ ctx, input }) =>
-      finishLease(ctx.farm, (await ownLease(ctx, input.leaseId)).batch, input.end),
-    ),
+    .mutation(async ({ ctx, input }) => finishLease(ctx.farm, await ownLease(ctx, input.leaseId), input.end)),
 
   /** The agent is stopping: its device shows as offline at once. */
   leave: agentProcedure.input(z.object({ deviceId: idSchema })).mutation(async ({ ctx, input }) => {
-    const { id } = await ownDevice(ctx, input.deviceId);
-    await ctx.farm.inTurn(`device-${id}`, async () => {
-      for (const batch of await listLeasedBatches(ctx.farm.db, id))
-        await endLease(ctx.farm, batch, 'returned');
-      await updateDevice(ctx.farm.db, id, { lastSeenAt: null, waitReason: null });
-    });
+    await dismissDevice(ctx.farm, (await ownDevice(ctx, input.deviceId)).id);
   }),
 });

@@ -24,6 +24,6 @@ export const devicesRouter = router({
       const device = await findDevice(farm.db, id);
       if (!device || device.state === 'removed') throw new NotFoundError(`There is no device ${id}.`);
       await updateDevice(farm.db, id, { state });
-      farm.changes.announce('work');
+      farm.changes.announceWork(device.modelId);
     }),
 });

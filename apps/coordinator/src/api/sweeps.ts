@@ -1,19 +1,13 @@
-import { findSweep, listResults, listSearches, listSweeps, readTrialDetails } from '@tunefarm/db';
+import { listResults, listSweeps, readTrialDetails, setSweepPriority, sweepRevision } from '@tunefarm/db';
+import { prioritySchema } from '@tunefarm/plan';
 import { z } from 'zod';
 import { summariseSweeps } from '../analysis/overview.ts';
-import type { Farm } from '../farm.ts';
 import { createSweep } from '../sweeps/create.ts';
 import { controlSweep } from '../sweeps/life-cycle.ts';
 import { sweepRequestSchema } from '../sweeps/request.ts';
-import { requireSearch } from '../sweeps/require.ts';
+import { requireSearch, requireSweep } from '../sweeps/require.ts';
 import { viewSweep, viewSweeps, viewTrial } from '../sweeps/views.ts';
 import { byId, idSchema, memberProcedure, router, viewerProcedure } from './trpc.ts';
-
-/** Changes whenever the sweep moves on. */
-async function revisionOf(farm: Farm, id: number): Promise<string> {
-  const [sweep, searches] = await Promise.all([findSweep(farm.db, id), listSearches(farm.db, [id])]);
-  return [sweep?.state, ...searches.map(({ state, results }) => `${state}:${results}`)].join();
-}
 
 const listSchema = z
   .object({
@@ -34,6 +28,14 @@ export const sweepsRouter = router({
   resume: control('resume'),
   cancel: control('cancel'),
 
+  setPriority: memberProcedure
+    .input(byId.extend({ priority: prioritySchema }))
+    .mutation(async ({ ctx: { farm }, input: { id, priority } }) => {
+      await requireSweep(farm, id);
+      await setSweepPriority(farm.db, id, priority);
+      farm.changes.announceSweep(id);
+    }),
+
   /** Newest first. For the next page, pass the last id as `before`. */
   list: viewerProcedure
     .input(listSchema)
@@ -50,10 +52,10 @@ export const sweepsRouter = router({
   watch: viewerProcedure
     .input(byId.extend({ seen: z.string().optional() }))
     .query(async ({ ctx: { farm }, input: { id, seen } }) => {
-      await farm.changes.lookOrWait(id, 2000, async () =>
-        (await revisionOf(farm, id)) === seen ? null : true,
+      await farm.changes.lookOrWait({ sweepId: id }, 2000, async () =>
+        (await sweepRevision(farm.db, id)) === seen ? null : true,
       );
-      return { revision: await revisionOf(farm, id), sweep: await viewSweep(farm, id) };
+      return { revision: await sweepRevision(farm.db, id), sweep: await viewSweep(farm, id) };
     }),
 
   /** A search's trials in the order of their results. For the next page, pass the last `order` as `after`. */

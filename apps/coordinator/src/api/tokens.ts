@@ -1,6 +1,7 @@
-import { createToken, type Db, listUsableTokens, revokeToken } from '@tunefarm/db';
+import { createToken, type Db, listDevicesOfToken, listUsableTokens, revokeToken } from '@tunefarm/db';
 import { roles } from '@tunefarm/plan';
 import { z } from 'zod';
+import { dismissDevice } from '../devices/enrol.ts';
 import { NotFoundError } from '../errors.ts';
 import { adminProcedure, anyRoleProcedure, byId, router } from './trpc.ts';
 
@@ -43,5 +44,7 @@ export const tokensRouter = router({
   revoke: adminProcedure.input(byId).mutation(async ({ ctx, input: { id } }) => {
     if (!(await revokeToken(ctx.farm.db, id)))
       throw new NotFoundError(`There is no token ${id}, or it is revoked already.`);
+    ctx.farm.log.info({ tokenId: id, by: ctx.token.name }, 'token revoked');
+    for (const deviceId of await listDevicesOfToken(ctx.farm.db, id)) await dismissDevice(ctx.farm, deviceId);
   }),
 });

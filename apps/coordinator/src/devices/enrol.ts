@@ -1,8 +1,9 @@
-import { type DeviceRow, enrolDevice, listLeasedBatches } from '@tunefarm/db';
+import { type DeviceRow, enrolDevice, listLeasedBatches, updateDevice } from '@tunefarm/db';
 import { type DeviceInfo, InputError, type Labels } from '@tunefarm/plan';
 import { hashBytes } from '@tunefarm/plan/hash';
 import type { Farm } from '../farm.ts';
 import { endLease } from '../leases/end.ts';
+import { returnLeases } from '../leases/grant.ts';
 import { reservedLabels } from './selector.ts';
 
 export interface AgentFacts {
@@ -37,7 +38,16 @@ export async function enrolAgent(farm: Farm, tokenId: number, agent: AgentFacts)
     });
     // An agent enrols when it starts. If it still holds a lease, it died with it.
     for (const batch of await listLeasedBatches(farm.db, device.id)) await endLease(farm, batch, 'lost');
+    farm.log.info({ deviceId: device.id, model: name, host: agent.host }, 'device enrolled');
     enrolled.push(device);
   }
   return enrolled;
+}
+
+/** Its agent has stopped, or lost its token: it shows as offline at once, and its work goes to others. */
+export function dismissDevice(farm: Farm, id: number): Promise<void> {
+  return farm.inTurn(`device-${id}`, async () => {
+    await returnLeases(farm, id);
+    await updateDevice(farm.db, id, { lastSeenAt: null, waitReason: null });
+  });
 }

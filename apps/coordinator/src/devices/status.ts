@@ -1,10 +1,4 @@
-import {
-  type DeviceRow,
-  listDevices,
-  listLeasedBatches,
-  listOpenSearches,
-  type SearchRow,
-} from '@tunefarm/db';
+import { type Claim, type DeviceRow, listClaims, listDevices, listLeasedBatches } from '@tunefarm/db';
 import type { Farm } from '../farm.ts';
 import { matchesSelector } from './selector.ts';
 
@@ -22,15 +16,19 @@ export function isAvailable(farm: Farm, device: DeviceRow): boolean {
   return device.state === 'active' && isOnline(farm, device);
 }
 
-export function mayServe(device: DeviceRow, search: SearchRow): boolean {
-  return search.modelId === device.modelId && matchesSelector(device, search.sweep.settings.selector);
+/** What a search asks of a device. */
+type Demand = Pick<Claim, 'modelId' | 'selector'> & { objective?: Claim['objective'] };
+
+export function mayServe(device: Pick<DeviceRow, 'model' | 'labels' | 'sensors'>, demand: Demand): boolean {
+  const canMeasure = demand.objective !== 'energy' || device.sensors.powerW !== undefined;
+  return demand.modelId === device.model.id && canMeasure && matchesSelector(device, demand.selector);
 }
 
 function statusOf(
   farm: Farm,
   device: DeviceRow,
   leased: boolean,
-  open: SearchRow[],
+  open: Claim[],
 ): { status: DeviceStatus; reason: string | null } {
   if (!isOnline(farm, device)) {
     return {
@@ -46,10 +44,13 @@ function statusOf(
   return { status: 'idle', reason: whyIdle(farm, device, open) };
 }
 
-function whyIdle(farm: Farm, device: DeviceRow, open: SearchRow[]): string {
+function whyIdle(farm: Farm, device: DeviceRow, open: Claim[]): string {
   if (!isRecent(farm, device.lastAskedAt)) return 'Its agent is connected, but has not asked for work.';
   if (open.length === 0) return 'No sweep is running.';
   if (open.some((search) => mayServe(device, search))) return 'The work that is left is with other devices.';
+  if (open.some((search) => mayServe(device, { ...search, objective: null }))) {
+    return 'It cannot measure energy, which the running sweeps minimise.';
+  }
   return open.some((search) => search.modelId === device.modelId)
     ? 'Its labels match no running sweep.'
     : 'No running sweep has work for its device model.';
@@ -59,11 +60,13 @@ export async function describeDevices(farm: Farm) {
   const [devices, leases, searches] = await Promise.all([
     listDevices(farm.db),
     listLeasedBatches(farm.db),
-    listOpenSearches(farm.db),
+    listClaims(farm.db),
   ]);
   const open = searches.filter((search) => search.sweepId >= farm.firstSweepId);
+  const leaseOf = new Map(leases.map((batch) => [batch.deviceId, batch]));
+  const sweepOf = new Map(open.map(({ searchId, sweepId }) => [searchId, sweepId]));
   return devices.map((device) => {
-    const lease = leases.find((batch) => batch.deviceId === device.id);
+    const lease = leaseOf.get(device.id);
     const { id, host, labels, state, sensors, model, enrolledAt, lastSeenAt } = device;
     return {
       id,
@@ -72,7 +75,7 @@ export async function describeDevices(farm: Farm) {
       labels,
       state,
       ...statusOf(farm, device, lease !== undefined, open),
-      sweepId: open.find((search) => search.id === lease?.searchId)?.sweepId ?? null,
+      sweepId: (lease && sweepOf.get(lease.searchId)) ?? null,
       sensors,
       modelId: model.id,
       info: model.info,

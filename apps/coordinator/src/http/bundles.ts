@@ -39,7 +39,7 @@ type Download = { bundle: Bundle; format: BundleFormat };
 /** Under /export, because the dashboard's pages have /bundles and /sweeps. */
 export function addBundleRoutes(app: FastifyInstance, farm: Farm): void {
   function addDownload(path: string, find: (request: FastifyRequest<Route>) => Promise<Download>): void {
-    app.get<Route>(path, { onRequest: guard(farm.db, allowed.viewer) }, async (request, reply) => {
+    app.get<Route>(path, { onRequest: guard(farm, allowed.viewer) }, async (request, reply) => {
       try {
         return await send(farm, reply, await find(request));
       } catch (error) {

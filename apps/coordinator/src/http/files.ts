@@ -1,8 +1,9 @@
-import { type Db, readFile, storeFiles } from '@tunefarm/db';
+import { readFile, storeFiles } from '@tunefarm/db';
 import { hashSchema, roles } from '@tunefarm/plan';
 import { hashBytes } from '@tunefarm/plan/hash';
 import type { FastifyInstance } from 'fastify';
 import { allowed } from '../api/trpc.ts';
+import type { Farm } from '../farm.ts';
 import { guard } from './guard.ts';
 
 const maxFileBytes = 2 ** 30;
@@ -10,14 +11,15 @@ const maxFileBytes = 2 ** 30;
 type FileRoute = { Params: { hash: string }; Body: Buffer | undefined };
 
 /** Sources and data go by content hash, as bytes, because JSON would inflate them. */
-export function addFileRoutes(app: FastifyInstance, db: Db): void {
+export function addFileRoutes(app: FastifyInstance, farm: Farm): void {
+  const { db } = farm;
   app.addContentTypeParser('application/octet-stream', { parseAs: 'buffer' }, (_request, body, done) =>
     done(null, body),
   );
 
   app.put<FileRoute>(
     '/files/:hash',
-    { onRequest: guard(db, allowed.member), bodyLimit: maxFileBytes },
+    { onRequest: guard(farm, allowed.member), bodyLimit: maxFileBytes },
     async (request, reply) => {
       const bytes = request.body ?? Buffer.alloc(0);
       if (!Buffer.isBuffer(bytes) || hashBytes(bytes) !== request.params.hash) {
@@ -30,7 +32,7 @@ export function addFileRoutes(app: FastifyInstance, db: Db): void {
     },
   );
 
-  app.get<FileRoute>('/files/:hash', { onRequest: guard(db, [...roles]) }, async (request, reply) => {
+  app.get<FileRoute>('/files/:hash', { onRequest: guard(farm, [...roles]) }, async (request, reply) => {
     const hash = hashSchema.safeParse(request.params.hash).data;
     const bytes = hash && (await readFile(db, hash));
     if (!bytes) return reply.code(404).send({ message: 'There is no file with this hash.' });

@@ -1,15 +1,15 @@
 import type { TRPCError } from '@trpc/server';
 import { getHTTPStatusCodeFromError } from '@trpc/server/http';
-import type { Db } from '@tunefarm/db';
 import type { TokenRole } from '@tunefarm/plan';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { requireRole } from '../api/trpc.ts';
+import type { Farm } from '../farm.ts';
 import { authenticate } from './session.ts';
 
 /** An `onRequest` hook for a route outside tRPC. It runs before the body is read. */
-export function guard(db: Db, roles: TokenRole[]) {
+export function guard(farm: Farm, roles: TokenRole[]) {
   return async (request: FastifyRequest, reply: FastifyReply) => {
-    const token = await authenticate(db, request);
+    const token = await authenticate(farm, request);
     try {
       requireRole(token, roles);
     } catch (error) {

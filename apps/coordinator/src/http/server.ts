@@ -37,8 +37,8 @@ export async function createServer(
     const ok = await farm.db.$queryRaw`SELECT 1`.then(Boolean, () => false);
     return reply.code(ok ? 200 : 503).send({ ok });
   });
-  addSessionRoutes(app, farm.db);
-  addFileRoutes(app, farm.db);
+  addSessionRoutes(app, farm);
+  addFileRoutes(app, farm);
   addBundleRoutes(app, farm);
   await app.register(fastifyTRPCPlugin, {
     prefix: '/trpc',
@@ -48,7 +48,7 @@ export async function createServer(
       allowMethodOverride: true,
       createContext: async ({ req }) => ({
         farm,
-        token: await authenticate(farm.db, req),
+        token: await authenticate(farm, req),
         loopbackOnly: /^(127\.|::1$)/.test((app.server.address() as AddressInfo).address),
       }),
       onError({ error, path }) {

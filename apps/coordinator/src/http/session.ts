@@ -1,6 +1,7 @@
-import { createToken, type Db, findUsableToken, revokeToken, type TokenRow } from '@tunefarm/db';
+import { createToken, revokeToken, type TokenRow } from '@tunefarm/db';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
+import type { Farm } from '../farm.ts';
 
 const sessionDays = 30;
 
@@ -8,18 +9,19 @@ const sessionDays = 30;
 const cookieName = (request: FastifyRequest) => `tunefarm-${request.port || 'session'}`;
 
 /** The token in the Authorization header, else the session in the cookie. */
-export async function authenticate(db: Db, request: FastifyRequest): Promise<TokenRow | null> {
+export async function authenticate(farm: Farm, request: FastifyRequest): Promise<TokenRow | null> {
   const bearer = /^Bearer (\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
   const secret = bearer ?? request.cookies[cookieName(request)];
-  const token = secret ? await findUsableToken(db, secret) : null;
+  const token = secret ? await farm.shared.token(secret) : null;
   return token?.kind === 'sign-in' ? null : token;
 }
 
-export function addSessionRoutes(app: FastifyInstance, db: Db): void {
+export function addSessionRoutes(app: FastifyInstance, farm: Farm): void {
+  const { db } = farm;
   /** Trades a sign-in link's secret for a session. A person's API token serves as its own session. */
   app.post('/auth/sign-in', async (request, reply) => {
     const secret = z.object({ token: z.string() }).safeParse(request.body).data?.token.trim();
-    const token = secret ? await findUsableToken(db, secret) : null;
+    const token = secret ? await farm.shared.token(secret) : null;
     if (
       !secret ||
       !token ||
@@ -48,14 +50,14 @@ export function addSessionRoutes(app: FastifyInstance, db: Db): void {
 
   /** Being signed out is no error here, so that a first visit leaves none in the browser's console. */
   app.get('/auth/sign-in', async (request, reply) => {
-    const token = await authenticate(db, request);
+    const token = await authenticate(farm, request);
     const user =
       token && token.role !== 'agent' ? { id: token.id, name: token.name, role: token.role } : null;
     return reply.header('cache-control', 'no-store').send({ user });
   });
 
   app.post('/auth/sign-out', async (request, reply) => {
-    const token = await authenticate(db, request);
+    const token = await authenticate(farm, request);
     if (!token) return reply.code(401).send({ message: 'You are not signed in.' });
     if (token.kind === 'session') await revokeToken(db, token.id);
     return reply.clearCookie(cookieName(request), { path: '/' }).send({});

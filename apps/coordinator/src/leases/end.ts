@@ -6,12 +6,13 @@ import {
   type Queries,
   type SearchRow,
   setBatchLosses,
-  storeResult,
+  storeResults,
+  updateSearch,
 } from '@tunefarm/db';
 import type { Farm } from '../farm.ts';
 import { queueOf } from '../queues.ts';
-import { failureWithoutRun } from '../sweeps/failure.ts';
-import { changeSearch, endSearch } from '../sweeps/life-cycle.ts';
+import { changeSearch, endSearch, isOpen } from '../sweeps/life-cycle.ts';
+import { failureWithoutRun } from '../sweeps/verdicts.ts';
 
 /** `returned`: the agent is done with it, or gave it back. `lost`: the agent died or fell silent. */
 export type Ending = 'returned' | 'lost';
@@ -30,15 +31,18 @@ export async function endLease(
     await farm.queues.complete(queueOf(batch), { jobId: batch.jobId!, deviceId: batch.deviceId! });
   }
   let requeued: BatchRow[] = [];
-  await changeSearch(farm, batch.searchId, async (tx, search) => {
+  const changed = await changeSearch(farm, batch.searchId, async (tx, search) => {
     if (!(await closeBatch(tx, batch.id))) return;
+    if (ending === 'lost') {
+      farm.metrics.lostLeases.inc();
+      farm.log.info({ leaseId: batch.id, deviceId: batch.deviceId, sweepId: search.sweepId }, 'lease lost');
+    }
     await store?.(tx, search);
     if (batch.kind === 'trials' && search.state === 'searching') requeued = await requeue(tx, batch, ending);
-    if (batch.kind === 'finals' && search.state === 'finals' && ending === 'lost')
-      await loseFinals(tx, batch);
+    if (batch.kind !== 'trials' && isOpen(search) && ending === 'lost') await losePinned(tx, batch);
   });
   for (const next of requeued) await farm.queues.add(next);
-  if (requeued.length > 0 || batch.kind === 'finals') farm.changes.announce('work');
+  if (changed && (requeued.length > 0 || batch.kind !== 'trials')) farm.changes.announceWork(changed.modelId);
 }
 
 async function requeue(tx: Queries, batch: BatchRow, ending: Ending): Promise<BatchRow[]> {
@@ -56,13 +60,16 @@ async function requeue(tx: Queries, batch: BatchRow, ending: Ending): Promise<Ba
     );
   }
   const message = `Quarantined: the agent was lost ${losses} times while it held this variant, which may reboot the device.`;
-  await storeResult(tx, { searchId, trialId: open[0]!, deviceId }, failureWithoutRun('crash', message));
+  await storeResults(tx, [
+    { searchId, trialId: open[0]!, deviceId, result: failureWithoutRun('crash', message) },
+  ]);
   return [];
 }
 
-async function loseFinals(tx: Queries, batch: BatchRow): Promise<void> {
+async function losePinned(tx: Queries, batch: BatchRow): Promise<void> {
   const losses = batch.losses + 1;
   await setBatchLosses(tx, batch.id, losses);
   if (losses < lossLimit) return;
+  if (batch.kind === 'probes') return updateSearch(tx, batch.searchId, { probeMs: {} });
   await endSearch(tx, batch.searchId, 'failed', `The agent was lost ${losses} times during the finals.`);
 }

@@ -1,30 +1,55 @@
 import type { Family } from '@tunefarm/kernels';
-import { canonicalJson, didYouMean, InputError, type Problem, type SweepSettings } from '@tunefarm/plan';
+import {
+  type Config,
+  canonicalJson,
+  didYouMean,
+  InputError,
+  type Problem,
+  type SweepSettings,
+} from '@tunefarm/plan';
 import type { Candidate, Search } from '@tunefarm/search';
 import type { Space } from '@tunefarm/space';
 import { openKernel } from './kernel.ts';
 import { type SpaceRequest, spaceOf } from './spaces.ts';
 
-type Chosen = NonNullable<SweepSettings['configs']>;
+type Choice = NonNullable<SweepSettings['configs']>[number];
 
-function familyOf(families: readonly Family[], name: string | undefined): Family {
-  const names = families.map((family) => family.name);
-  if (name === undefined && families.length > 1)
-    throw new InputError(`Say which family the config is for: ${names.join(', ')}.`);
-  const family = name === undefined ? families[0] : families.find((each) => each.name === name);
-  if (!family) throw new InputError(`This sweep has no family "${name}".${didYouMean(name!, names)}`);
-  return family;
+/** Whole configs, by name. */
+export function presetsOf(family: Family, problem: Problem): Map<string, Config> {
+  const presets = Object.entries(family.presets?.(problem) ?? {});
+  return new Map(presets.map(([name, changes]) => [name, { ...family.defaultConfig(problem), ...changes }]));
 }
 
-/** What a config leaves out is the default's. Values may come as text, as on a command line. */
-function pointOf(family: Family, space: Space, problem: Problem, config: Candidate['config']): number[] {
-  const names = space.parameters.map(({ name }) => name);
+/** Why the choice cannot be meant for this family; undefined where it can. */
+function misfit(family: Family, problem: Problem, { preset, config }: Choice): string | undefined {
+  const presets = [...presetsOf(family, problem).keys()];
+  if (preset !== undefined && !presets.includes(preset)) {
+    const known = presets.length > 0 ? ` It has: ${presets.join(', ')}.` : '';
+    return `${family.name} has no preset "${preset}".${didYouMean(preset, presets)}${known}`;
+  }
+  const names = family.space(problem).parameters.map(({ name }) => name);
   const unknown = Object.keys(config).find((name) => !names.includes(name));
-  if (unknown)
-    throw new InputError(`${family.name} has no parameter "${unknown}".${didYouMean(unknown, names)}`);
-  const defaults = family.defaultConfig(problem);
+  return unknown && `${family.name} has no parameter "${unknown}".${didYouMean(unknown, names)}`;
+}
+
+/** A choice that names no family is for each that has its preset and its parameters. */
+function familiesFor(all: readonly Family[], problem: Problem, choice: Choice): Family[] {
+  const named = all.filter(({ name }) => choice.family === undefined || name === choice.family);
+  if (named.length === 0) {
+    const names = all.map(({ name }) => name);
+    throw new InputError(`This sweep has no family "${choice.family}".${didYouMean(choice.family!, names)}`);
+  }
+  const applying = named.filter((family) => family.refuses?.(problem) === undefined);
+  const misfits = applying.map((family) => misfit(family, problem, choice));
+  if (applying.length > 0 && misfits.every(Boolean)) throw new InputError(misfits.join('\n'));
+  return applying.filter((_, index) => !misfits[index]);
+}
+
+/** What a config leaves out is its preset's, or the default's. Values may come as text, as on a command line. */
+function pointOf(family: Family, space: Space, problem: Problem, { preset, config }: Choice): number[] {
+  const base = preset === undefined ? family.defaultConfig(problem) : presetsOf(family, problem).get(preset)!;
   return space.parameters.map(({ name, values }) => {
-    if (!Object.hasOwn(config, name)) return Math.max(0, values.indexOf(defaults[name]!));
+    if (!Object.hasOwn(config, name)) return Math.max(0, values.indexOf(base[name]!));
     const wanted = config[name]!;
     return values.includes(wanted)
       ? values.indexOf(wanted)
@@ -33,17 +58,17 @@ function pointOf(family: Family, space: Space, problem: Problem, config: Candida
 }
 
 /** Those of the configs that a sweep names which are valid for this problem and device, each once. */
-export function validChosen(request: SpaceRequest, chosen: Chosen): Candidate[] {
+export function validChosen(request: SpaceRequest, chosen: Choice[]): Candidate[] {
   const { families } = openKernel(request.kernel);
-  const valid = chosen.flatMap(({ family: name, config }) => {
-    const family = familyOf(families, name);
-    if (family.refuses?.(request.problem) !== undefined) return [];
-    const space = spaceOf(family, request);
-    const point = pointOf(family, space, request.problem, config);
-    return !point.includes(-1) && space.contains(point)
-      ? [{ family: family.name, config: space.configOf(point) }]
-      : [];
-  });
+  const valid = chosen.flatMap((choice) =>
+    familiesFor(families, request.problem, choice).flatMap((family) => {
+      const space = spaceOf(family, request);
+      const point = pointOf(family, space, request.problem, choice);
+      return !point.includes(-1) && space.contains(point)
+        ? [{ family: family.name, config: space.configOf(point) }]
+        : [];
+    }),
+  );
   return [...new Map(valid.map((candidate) => [canonicalJson(candidate), candidate])).values()];
 }
 

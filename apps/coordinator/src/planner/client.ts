@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { InputError, messageOf } from '@tunefarm/plan';
 import type * as tasks from './tasks.ts';
@@ -21,7 +22,7 @@ export class PlannerError extends Error {
   override name = 'PlannerError';
 }
 
-export interface Planner {
+interface Planner {
   run<Task extends keyof Tasks>(
     task: Task,
     ...args: Parameters<Tasks[Task]>
@@ -29,7 +30,31 @@ export interface Planner {
   close(): Promise<void>;
 }
 
-export function startPlanner(path: string): Planner {
+export interface Planners extends Planner {
+  /** The thread that keeps this search's strategy. */
+  forSearch(id: number): Planner;
+}
+
+/** One thread at once, and on a large machine more as searches need them. */
+export function startPlanners(path: string): Planners {
+  const count = Math.max(1, Math.min(8, Math.floor(availableParallelism() / 2)));
+  const planners = new Map([[0, startPlanner(path)]]);
+  let closed = false;
+  return {
+    run: planners.get(0)!.run,
+    forSearch(id) {
+      const slot = closed ? 0 : (id - 1) % count;
+      if (!planners.has(slot)) planners.set(slot, startPlanner(path));
+      return planners.get(slot)!;
+    },
+    async close() {
+      closed = true;
+      await Promise.all([...planners.values()].map((planner) => planner.close()));
+    },
+  };
+}
+
+function startPlanner(path: string): Planner {
   const waiting = new Map<number, { resolve(value: never): void; reject(error: Error): void }>();
   let nextId = 0;
   let closed = false;

@@ -1,13 +1,16 @@
 import { readSpec } from '@tunefarm/formats';
 import {
   checkSpec,
+  chooseFamilies,
   type Family,
   findKernel,
+  limitedWorkload,
+  maxErrorOf,
   type Operation,
   parseProblem,
   specOperation,
 } from '@tunefarm/kernels';
-import { type Config, canonicalJson, type Problem, type ResolvedSpec } from '@tunefarm/plan';
+import { type Config, canonicalJson, type Limits, type Problem, type ResolvedSpec } from '@tunefarm/plan';
 import { hashJson, packPlan, packWorkload } from '@tunefarm/plan/hash';
 import { type GivenPlan, givenOperation } from '../bundles/given-plans.ts';
 
@@ -16,14 +19,17 @@ export interface KernelRef {
   name: string;
   spec: ResolvedSpec | null;
   given?: { hash: string; plans: GivenPlan[] };
+  /** Only these of its families. */
+  families?: string[];
 }
 
-export function openKernel({ name, spec, given }: KernelRef): {
+export function openKernel({ name, spec, given, families: chosen }: KernelRef): {
   operation: Operation;
   families: readonly Family[];
 } {
   const operation = given ? givenOperation(name, given.plans) : spec && specOperation(spec);
-  return operation ? { operation, families: operation.families } : findKernel(name);
+  const kernel = operation ? { operation, families: operation.families } : findKernel(name);
+  return chosen ? { ...kernel, families: chooseFamilies(kernel.families, chosen) } : kernel;
 }
 
 /** The spec sees the uploaded files and no others. */
@@ -41,15 +47,17 @@ export function resolveProblems(kernel: KernelRef, given: (string | Problem)[]) 
   return {
     operation: operation.name,
     families: families.map((family) => family.name),
+    modelled: families.filter((family) => family.model).map((family) => family.name),
     problems: [...new Map(problems.map((problem) => [canonicalJson(problem), problem])).values()],
   };
 }
 
-export function makeWorkload(kernel: KernelRef, problem: Problem) {
+export function makeWorkload(kernel: KernelRef, problem: Problem, limits: Limits = {}) {
   const { operation } = openKernel(kernel);
   const sources = new Map<string, string>();
   return {
-    workload: packWorkload(operation.workload(problem), sources),
+    workload: packWorkload(limitedWorkload(operation, problem, limits), sources),
+    maxError: maxErrorOf(operation, problem, limits) ?? null,
     sources,
     flops: operation.flops(problem),
   };

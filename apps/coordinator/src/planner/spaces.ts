@@ -1,10 +1,11 @@
-import type { Family } from '@tunefarm/kernels';
+import { type Family, limitedSpace } from '@tunefarm/kernels';
 import {
   canonicalJson,
   type DeviceInfo,
   deviceScope,
   didYouMean,
   InputError,
+  type Limits,
   type Problem,
   type SpaceDefinition,
   type SpaceEdit,
@@ -20,9 +21,10 @@ export interface SpaceRequest {
   problem: Problem;
   device: DeviceInfo;
   edits: SpaceEdit[];
+  limits?: Limits;
 }
 
-const built = recentCache<string, Space>(32);
+const built = recentCache<string, Space>(64);
 
 function edited(definition: SpaceDefinition, edit: SpaceEdit | undefined): SpaceDefinition {
   if (!edit) return definition;
@@ -39,9 +41,12 @@ function edited(definition: SpaceDefinition, edit: SpaceEdit | undefined): Space
   };
 }
 
-export function spaceOf(family: Family, { problem, device, edits }: SpaceRequest): Space {
+export function spaceOf(
+  family: Family,
+  { kernel, problem, device, edits, limits = {} }: SpaceRequest,
+): Space {
   const definition = edited(
-    family.space(problem),
+    limitedSpace(openKernel(kernel).operation, family, problem, limits),
     edits.find((edit) => edit.family === family.name),
   );
   const scope = { ...problem, ...deviceScope(device) };

@@ -6,11 +6,13 @@ import {
   type SpaceSummary,
   type SweepSettings,
   type TransferSource,
+  workspaceBytes,
 } from '@tunefarm/plan';
 import { packPlan } from '@tunefarm/plan/hash';
-import { type Candidate, createSearch, type Prior, type Search } from '@tunefarm/search';
-import { listSearch, validChosen } from './chosen.ts';
+import { type Candidate, createSearch, type FamilySpace, type Prior, type Search } from '@tunefarm/search';
+import { listSearch, presetsOf, validChosen } from './chosen.ts';
 import { openKernel } from './kernel.ts';
+import { predictorOf } from './probes.ts';
 import { recentCache } from './recent-cache.ts';
 import { type SpaceRequest, spaceOf } from './spaces.ts';
 
@@ -27,6 +29,8 @@ export interface StrategyStart extends SpaceRequest {
   spaces: SpaceSummary[];
   configs: SweepSettings['configs'];
   priors: Map<string, Prior[]>;
+  /** By family and name. */
+  probeMs: Record<string, Record<string, number>>;
 }
 
 /** What happened between the strategy's cursor and `cursor`. */
@@ -36,18 +40,22 @@ export interface History {
   cursor: Cursor;
 }
 
-export type Proposal = Candidate & ({ plan: PackedPlan } | { plan: null; refusal: string });
+export type Proposal = Candidate &
+  ({ plan: PackedPlan; predictedMs?: number } | { plan: null; refusal: string });
 
 interface Running {
   search: Search;
   families: readonly Family[];
   problem: Problem;
-  priors: Map<string, Prior[]>;
+  maxWorkspace: number | undefined;
+  predictors: Map<string, FamilySpace['predict']>;
+  /** How many trials each source has, by family and name. */
+  sourceSizes: Map<string, number>;
   cursor: Cursor;
 }
 
 // One that is dropped is rebuilt from the database at its next ask.
-const running = recentCache<number, Running>(256);
+const running = recentCache<number, Running>(1024);
 
 export function strategyCursor(searchId: number): Cursor | null {
   return running.get(searchId)?.cursor ?? null;
@@ -55,18 +63,37 @@ export function strategyCursor(searchId: number): Cursor | null {
 
 export function startStrategy(searchId: number, start: StrategyStart): void {
   const { families } = openKernel(start.kernel);
-  const familySpaces = start.spaces.flatMap(({ family: name, defaultConfig }) => {
+  const { strategy, seed, budget, problem, priors, probeMs } = start;
+  const predictors = new Map(
+    families.map((family) => [family.name, predictorOf(family, start, probeMs[family.name])]),
+  );
+  const familySpaces = start.spaces.flatMap(({ family: name, defaultConfig }): FamilySpace[] => {
     const family = families.find((candidate) => candidate.name === name);
     if (!family || !defaultConfig) return [];
+    const presets = [...presetsOf(family, problem).values()];
+    const space = spaceOf(family, start);
     return [
-      { family: name, space: spaceOf(family, start), start: defaultConfig, priors: start.priors.get(name) },
+      {
+        family: name,
+        space,
+        start: defaultConfig,
+        presets,
+        priors: priors.get(name),
+        predict: predictors.get(name),
+      },
     ];
   });
-  const { strategy, seed, budget, problem, priors } = start;
   const search = start.configs
     ? listSearch(validChosen(start, start.configs))
     : createSearch({ strategy, seed, budget, families: familySpaces });
-  running.set(searchId, { search, families, problem, priors, cursor: { asks: 0, results: 0 } });
+  const sourceSizes = new Map(
+    [...priors].flatMap(([family, list]) =>
+      list.map(({ name, observations }) => [`${family} ${name}`, observations.length] as const),
+    ),
+  );
+  const maxWorkspace = start.limits?.maxWorkspace;
+  const cursor = { asks: 0, results: 0 };
+  running.set(searchId, { search, families, problem, maxWorkspace, predictors, sourceSizes, cursor });
 }
 
 export function forgetStrategy(searchId: number): void {
@@ -80,22 +107,28 @@ export function propose(searchId: number, history: History, count: number) {
   for (const candidate of history.asks) state.search.assume(candidate);
   for (const { timeMs, ...candidate } of history.results) state.search.tell(candidate, timeMs);
   const sources = new Map<string, string>();
-  const proposals = state.search.ask(count).map((candidate): Proposal => {
-    const family = state.families.find(({ name }) => name === candidate.family)!;
-    try {
-      return { ...candidate, plan: packPlan(family.plan(state.problem, candidate.config), sources) };
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      return { ...candidate, plan: null, refusal: error.message };
-    }
-  });
+  const proposals = state.search.ask(count).map((candidate) => planFor(state, candidate, sources));
   state.cursor = { asks: history.cursor.asks + proposals.length, results: history.cursor.results };
-  return { proposals, sources, transfer: transferSources(state) };
+  const transfer: TransferSource[] = state.search
+    .sources()
+    .map((source) => ({ ...source, trials: state.sourceSizes.get(`${source.family} ${source.name}`) ?? 0 }));
+  return { proposals, sources, transfer };
 }
 
-function transferSources({ search, priors }: Running): TransferSource[] {
-  return search.sources().map((source) => ({
-    ...source,
-    trials: priors.get(source.family)?.find(({ name }) => name === source.name)?.observations.length ?? 0,
-  }));
+function planFor(state: Running, candidate: Candidate, sources: Map<string, string>): Proposal {
+  const family = state.families.find(({ name }) => name === candidate.family)!;
+  try {
+    const plan = family.plan(state.problem, candidate.config);
+    const workspace = workspaceBytes(plan);
+    if (workspace > (state.maxWorkspace ?? workspace)) {
+      throw new InputError(
+        `Its workspace is ${workspace} bytes, and the limit (--max-workspace) is ${state.maxWorkspace}.`,
+      );
+    }
+    const predictedMs = state.predictors.get(family.name)?.(candidate.config);
+    return { ...candidate, plan: packPlan(plan, sources), predictedMs };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { ...candidate, plan: null, refusal: error.message };
+  }
 }

@@ -5,5 +5,6 @@ export { findPrunedCells } from './cells.ts';
 export { validChosen } from './chosen.ts';
 export { describeKernel } from './describe.ts';
 export { currentPlanHash, makeWorkload, resolveProblems, resolveSpec } from './kernel.ts';
+export { makeProbes, needsProbes } from './probes.ts';
 export { summariseSpaces } from './spaces.ts';
 export { forgetStrategy, propose, startStrategy, strategyCursor } from './strategies.ts';

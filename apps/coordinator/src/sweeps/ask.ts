@@ -4,91 +4,84 @@ import {
   findSearch,
   insertAsks,
   insertBatches,
-  listDevices,
-  listOpenAsks,
-  listResults,
+  listNews,
+  listPresentLabels,
   markReused,
   type Queries,
+  type Report,
   readTrialDetails,
   type SearchRow,
   storeFiles,
-  storeResult,
+  storeResults,
   type TrialRow,
   updateSearch,
 } from '@tunefarm/db';
-import { InputError } from '@tunefarm/plan';
-import { isAvailable, mayServe } from '../devices/status.ts';
+import { canonicalJson, countValid, InputError } from '@tunefarm/plan';
+import { mayServe } from '../devices/status.ts';
 import type { Farm } from '../farm.ts';
 import { PlannerError } from '../planner/client.ts';
 import type { Cursor, History, Proposal } from '../planner/strategies.ts';
-import { failureWithoutRun } from './failure.ts';
 import { changeSearch, failSearch } from './life-cycle.ts';
+import { costOf } from './objective.ts';
 import { loadPriors } from './priors.ts';
-import { kernelOf } from './request.ts';
+import { spaceRequestOf } from './request.ts';
+import { failureWithoutRun, withinErrorLimit } from './verdicts.ts';
 
 /** A strategy that learns chooses better in small steps; builds go faster in large ones. */
 const learningBatch = 4;
 const blindBatch = 48;
 
 async function batchSize(farm: Farm, search: SearchRow): Promise<number> {
+  const { model, modelId, sweep } = search;
   const left = search.target - search.asks;
-  const devices = (await listDevices(farm.db, search.modelId)).filter(
-    (device) => isAvailable(farm, device) && mayServe(device, search),
-  );
-  const { strategy, budget, configs } = search.sweep.settings;
-  const valid = search.spaces.reduce((sum, space) => sum + space.valid, 0);
+  const present = await listPresentLabels(farm.db, modelId, new Date(Date.now() - farm.leaseMs));
+  const devices = present.filter((device) => mayServe({ ...device, model }, { modelId, ...sweep.settings }));
+  const { strategy, budget, configs } = sweep.settings;
+  const valid = countValid(search.spaces);
   const triesAll =
     budget.trials !== undefined && budget.trials >= valid && !budget.timeMs && !budget.patience;
-  const blind = strategy === 'exhaustive' || strategy === 'random' || triesAll || configs !== null;
+  const blind = ['exhaustive', 'random', 'shortlist'].includes(strategy) || triesAll || configs !== null;
   // Half a share each, so that devices that are slower or come later end at about the same time.
   const share = devices.length > 1 ? Math.ceil(left / (2 * devices.length)) : left;
   return Math.min(share, blind ? blindBatch : learningBatch);
 }
 
 async function readHistory(db: Queries, search: SearchRow, seen: Cursor): Promise<History> {
-  // In this order, a trial that finishes between the two reads is in both, not in neither.
-  const open = await listOpenAsks(db, search.id);
-  const results = await listResults(db, search.id, { after: seen.results });
-  const unseen = new Map(
-    [...open, ...results].filter((t) => t.askOrder > seen.asks).map((t) => [t.askOrder, t]),
-  );
+  const news = await listNews(db, search.id, seen);
+  const results = news.filter(({ resultOrder }) => resultOrder !== null);
   return {
-    asks: [...unseen.values()]
+    asks: news
+      .filter(({ askOrder }) => askOrder > seen.asks)
       .sort((a, b) => a.askOrder - b.askOrder)
       .map(({ family, config }) => ({ family, config })),
-    results: results.map(({ family, config, timeMs, drift }) => ({
-      family,
-      config,
-      timeMs: timeMs && timeMs / drift,
+    results: results.map((trial) => ({
+      family: trial.family,
+      config: trial.config,
+      timeMs: costOf(search, trial),
     })),
     cursor: { asks: search.asks, results: results.at(-1)?.resultOrder ?? seen.results },
   };
 }
 
 async function propose(farm: Farm, search: SearchRow) {
-  let seen = await farm.planner.run('strategyCursor', search.id);
+  const planner = farm.planner.forSearch(search.id);
+  let seen = await planner.run('strategyCursor', search.id);
   if (!seen) {
-    const { strategy, seed, budget, edits, configs } = search.sweep.settings;
-    await farm.planner.run('startStrategy', search.id, {
-      kernel: await kernelOf(farm, search.sweep),
-      problem: search.problem,
-      device: search.model.info,
+    const { strategy, seed, budget, configs } = search.sweep.settings;
+    await planner.run('startStrategy', search.id, {
+      ...(await spaceRequestOf(farm, search)),
       spaces: search.spaces,
       priors: await loadPriors(farm.db, search),
-      budget: budget.trials,
+      probeMs: search.probeMs ?? {},
+      budget: search.sweep.networkId === null ? budget.trials : search.target,
       strategy,
       seed,
-      edits,
       configs,
     });
     seen = { asks: 0, results: 0 };
   }
-  return farm.planner.run(
-    'propose',
-    search.id,
-    await readHistory(farm.db, search, seen),
-    await batchSize(farm, search),
-  );
+  const [history, count] = await Promise.all([readHistory(farm.db, search, seen), batchSize(farm, search)]);
+  return planner.run('propose', search.id, history, count);
 }
 
 /** Stores asks, answers those that need no device, and returns the ids of the rest. */
@@ -99,24 +92,31 @@ async function storeAsks(tx: Queries, search: SearchRow, proposals: Proposal[]):
     ? new Map<string, TrialRow>()
     : await findReusable(tx, search, hashes);
   const toMeasure: number[] = [];
+  const answers: Report[] = [];
   for (const [index, trial] of trials.entries()) {
     const proposal = proposals[index]!;
     const target = { searchId: search.id, trialId: trial.id };
     const original = reusable.get(trial.planHash ?? '');
     if (proposal.plan === null) {
-      await storeResult(
-        tx,
-        { ...target, deviceId: null },
-        failureWithoutRun('launch-error', proposal.refusal),
-      );
+      answers.push({
+        ...target,
+        deviceId: null,
+        result: failureWithoutRun('launch-error', proposal.refusal),
+      });
     } else if (!original || original.id === trial.id) {
       toMeasure.push(trial.id);
     } else {
       await markReused(tx, trial.id, original.id);
-      const [detail] = await readTrialDetails(tx, [original.id]);
-      if (detail?.result) await storeResult(tx, { ...target, deviceId: original.deviceId }, detail.result);
+      const result = (await readTrialDetails(tx, [original.id]))[0]?.result;
+      if (result)
+        answers.push({
+          ...target,
+          deviceId: original.deviceId,
+          result: withinErrorLimit(result, search.maxError),
+        });
     }
   }
+  if (answers.length > 0) await storeResults(tx, answers);
   return toMeasure;
 }
 
@@ -136,11 +136,10 @@ export function askForBatch(farm: Farm, searchId: number): Promise<boolean> {
       let batches: BatchRow[] = [];
       await changeSearch(farm, searchId, async (tx, current) => {
         if (current.asks !== search.asks || current.state !== 'searching') throw new OvertakenError();
-        const exhausted = answer.proposals.length === 0;
-        await updateSearch(tx, searchId, {
-          sources: answer.transfer,
-          target: exhausted ? current.asks : undefined,
-        });
+        if (canonicalJson(answer.transfer) !== canonicalJson(current.sources)) {
+          await updateSearch(tx, searchId, { sources: answer.transfer });
+        }
+        if (answer.proposals.length === 0) return updateSearch(tx, searchId, { target: current.asks });
         const trialIds = await storeAsks(tx, current, answer.proposals);
         if (trialIds.length === 0) return;
         batches = await insertBatches(tx, [
@@ -151,7 +150,7 @@ export function askForBatch(farm: Farm, searchId: number): Promise<boolean> {
       return true;
     } catch (error) {
       // The strategy has made asks that were never stored, so it must start again from what was.
-      await farm.planner.run('forgetStrategy', searchId);
+      await farm.planner.forSearch(searchId).run('forgetStrategy', searchId);
       if (error instanceof OvertakenError) return true;
       if (!(error instanceof PlannerError || error instanceof InputError)) throw error;
       farm.log.error({ err: error, searchId }, 'search failed');

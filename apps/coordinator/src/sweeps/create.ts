@@ -1,18 +1,31 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   type DeviceRow,
+  findDevices,
   insertSearches,
   insertSweep,
   listDevices,
-  listSweepsWithoutSearches,
   type ModelRow,
+  type NewSearch,
+  type NewSweep,
+  type Queries,
+  type SweepRow,
   storeFiles,
 } from '@tunefarm/db';
-import { type Budget, formatValues, genericDevice, InputError, type Selector } from '@tunefarm/plan';
+import {
+  type Budget,
+  formatValues,
+  genericDevice,
+  InputError,
+  type Problem,
+  type SweepSettings,
+} from '@tunefarm/plan';
 import { findStrategy } from '@tunefarm/search';
 import { modelsOf } from '../devices/models.ts';
 import { matchesSelector } from '../devices/selector.ts';
-import { isAvailable } from '../devices/status.ts';
+import { isAvailable, mayServe } from '../devices/status.ts';
 import type { Farm } from '../farm.ts';
+import type { KernelRef } from '../planner/kernel.ts';
 import { failSweep, settleSweep } from './life-cycle.ts';
 import { prepareSearches } from './prepare.ts';
 import { kernelOf, readRequestedKernel, type SweepRequest } from './request.ts';
@@ -31,7 +44,7 @@ function completeBudget({ budget, strategy, configs }: SweepRequest): Budget {
  */
 export async function chooseModels(
   farm: Farm,
-  selector: Selector,
+  { selector, objective }: Pick<SweepSettings, 'selector' | 'objective'>,
 ): Promise<{ models: ModelRow[]; warnings: string[] }> {
   const devices = await listDevices(farm.db);
   const matching = devices.filter((device) => matchesSelector(device, selector));
@@ -46,65 +59,143 @@ export async function chooseModels(
       `No device matches ${formatValues(selector)}. The farm has:${[...new Set(known)].join('')}`,
     );
   }
-  const present = modelsOf(matching.filter((device) => isAvailable(farm, device)));
-  if (present.length === 0) return { models: modelsOf(matching), warnings: [] };
-  const away = modelsOf(matching).filter((model) => !present.some(({ id }) => id === model.id));
-  return {
-    models: present,
-    warnings: away.map(({ name }) => `${name} is left out: it is offline or paused.`),
-  };
+  const able = objective === 'energy' ? await measuringEnergy(farm, matching) : matching;
+  const present = able.filter((device) => isAvailable(farm, device));
+  const models = modelsOf(present.length > 0 ? present : able);
+  const warnings = modelsOf(matching)
+    .filter((model) => !models.some(({ id }) => id === model.id))
+    .map(({ id, name }) => {
+      const reason = able.some(({ modelId }) => modelId === id)
+        ? 'it is offline or paused'
+        : 'it cannot measure energy';
+      return `${name} is left out: ${reason}.`;
+    });
+  return { models, warnings };
+}
+
+/** A device tells its sensors when it first asks for work, which one that has just enrolled is about to do. */
+async function measuringEnergy(farm: Farm, devices: DeviceRow[]): Promise<DeviceRow[]> {
+  let known = devices;
+  const isSilent = (device: DeviceRow) => device.lastAskedAt === null && isAvailable(farm, device);
+  for (
+    const until = Date.now() + farm.leaseMs / 3;
+    known.some(isSilent) && Date.now() < until;
+    await sleep(100)
+  ) {
+    known = await findDevices(
+      farm.db,
+      devices.map(({ id }) => id),
+    );
+  }
+  const able = known.filter(({ sensors }) => sensors.powerW !== undefined);
+  if (able.length > 0 || devices.length === 0) return able;
+  const names = modelsOf(devices).map(({ name }) => name);
+  throw new InputError(`Energy cannot be the objective: no power sensor can be read on ${names.join(', ')}.`);
+}
+
+/** A sweep that has passed every check, and is not stored yet. */
+export interface PreparedSweep {
+  sweep: Omit<NewSweep, 'networkId' | 'createdBy'>;
+  searches: NewSearch[];
+}
+
+/** A strategy that goes by a time model takes only the families that have one. */
+async function narrowKernel(
+  farm: Farm,
+  kernel: KernelRef,
+  request: SweepRequest,
+  problems: (string | Problem)[],
+) {
+  const chosen = { ...kernel, families: request.families ?? kernel.families };
+  const resolved = await farm.planner.run('resolveProblems', chosen, problems);
+  const { families, modelled } = resolved;
+  if (!findStrategy(request.strategy).needsModel || request.configs) {
+    return { ...resolved, kernel: { ...kernel, families: chosen.families && families }, warnings: [] };
+  }
+  if (modelled.length === 0) {
+    throw new InputError(
+      `The ${request.strategy} strategy needs a family with a time model, and ${families.join(', ')} has none.`,
+    );
+  }
+  const warnings = families
+    .filter((name) => !modelled.includes(name))
+    .map((name) => `${name} is left out: it has no time model.`);
+  return { ...resolved, kernel: { ...kernel, families: modelled }, warnings };
 }
 
 /** Checks all that can be checked first: a sweep that is refused queues nothing. */
-export async function createSweep(farm: Farm, request: SweepRequest, createdBy: string): Promise<number> {
-  const { kernel: requested, ...asked } = request;
+export async function prepareSweep(farm: Farm, request: SweepRequest): Promise<PreparedSweep> {
+  const { kernel: requested, priority, ...asked } = request;
   findStrategy(asked.strategy);
-  const { kernel, files, warnings, base } = await readRequestedKernel(farm, requested);
+  const { files, base, ...read } = await readRequestedKernel(farm, requested);
   const given = base && asked.problems.length === 0 ? base.settings.problems : asked.problems;
-  const { operation, problems } = await farm.planner.run('resolveProblems', kernel, given);
-  const edits = base && asked.edits.length === 0 ? base.settings.edits : asked.edits;
+  const { kernel, operation, problems, warnings } = await narrowKernel(farm, read.kernel, request, given);
   const settings = {
     ...asked,
     problems,
-    edits,
+    families: kernel.families,
+    edits: base && asked.edits.length === 0 ? base.settings.edits : asked.edits,
+    limits: asked.limits ?? base?.settings.limits,
     budget: completeBudget(request),
     basedOn: base?.id ?? null,
     plansHash: kernel.given?.hash,
   };
-  const chosen = await chooseModels(farm, settings.selector);
+  const chosen = await chooseModels(farm, settings);
   const searches =
     chosen.models.length > 0 ? await prepareSearches(farm, kernel, settings, chosen.models) : [];
   if (searches.length === 0) {
     // No device has joined yet, but a mistake in the edits can be found without one.
     await farm.planner.run('summariseSpaces', {
+      ...settings,
       kernel,
       problem: problems[0]!,
-      edits,
       device: genericDevice,
     });
   }
   await storeFiles(farm.db, files);
-  const sweep = await farm.db.$transaction(async (tx) => {
-    const row = await insertSweep(tx, {
-      kernel: kernel.name,
-      operation,
-      spec: kernel.spec,
-      sourceHash: kernel.spec && sourceHashOf(kernel.spec),
-      settings,
-      warnings: [...warnings, ...chosen.warnings],
-      createdBy,
-    });
-    await insertSearches(tx, row.id, searches);
-    return row;
-  });
-  farm.changes.announce('work');
-  return sweep.id;
+  const sweep = {
+    kernel: kernel.name,
+    operation,
+    spec: kernel.spec,
+    sourceHash: kernel.spec && sourceHashOf(kernel.spec),
+    settings,
+    priority,
+    warnings: [...read.warnings, ...warnings, ...chosen.warnings],
+  };
+  return { sweep, searches };
 }
 
-/** A sweep that was made before any device had joined goes to the first that matches. */
-export async function adoptWaitingSweeps(farm: Farm, device: DeviceRow): Promise<void> {
-  for (const sweep of await listSweepsWithoutSearches(farm.db)) {
-    if (sweep.id < farm.firstSweepId || !matchesSelector(device, sweep.settings.selector)) continue;
+export async function storeSweep(
+  tx: Queries,
+  { sweep, searches }: PreparedSweep,
+  owners: Pick<NewSweep, 'networkId' | 'createdBy'>,
+): Promise<number> {
+  const { id } = await insertSweep(tx, { ...sweep, ...owners });
+  await insertSearches(tx, id, searches);
+  return id;
+}
+
+export async function createSweep(farm: Farm, request: SweepRequest, createdBy: string): Promise<number> {
+  const prepared = await prepareSweep(farm, request);
+  const sweepId = await farm.db.$transaction((tx) =>
+    storeSweep(tx, prepared, { networkId: null, createdBy }),
+  );
+  farm.log.info({ sweepId, kernel: prepared.sweep.kernel, createdBy }, 'sweep created');
+  farm.changes.announceWork();
+  return sweepId;
+}
+
+/** A sweep that was made before any device had joined goes to the first that matches. True if one did. */
+export async function adoptWaitingSweeps(
+  farm: Farm,
+  device: DeviceRow,
+  waiting: SweepRow[],
+): Promise<boolean> {
+  const matching = waiting.filter(
+    ({ id, settings }) =>
+      id >= farm.firstSweepId && mayServe(device, { ...settings, modelId: device.modelId }),
+  );
+  for (const sweep of matching) {
     try {
       const searches = await prepareSearches(farm, await kernelOf(farm, sweep), sweep.settings, [
         device.model,
@@ -116,4 +207,5 @@ export async function adoptWaitingSweeps(farm: Farm, device: DeviceRow): Promise
       await failSweep(farm, sweep.id, error.message);
     }
   }
+  return matching.length > 0;
 }

@@ -10,8 +10,17 @@ import {
   type SearchRow,
   type TrialRow,
 } from '@tunefarm/db';
-import { InputError, type OkResult, rankInterleaved, type TrialResult } from '@tunefarm/plan';
+import {
+  InputError,
+  median,
+  medianInterval,
+  type OkResult,
+  rankInterleaved,
+  type TrialResult,
+} from '@tunefarm/plan';
 import { endSearch } from './life-cycle.ts';
+import { costOf, minimisesEnergy } from './objective.ts';
+import { withinErrorLimit } from './verdicts.ts';
 
 // A trial's time is noisy, so whatever is near the best gets a second hearing, and the next two get one
 // even from further off.
@@ -20,7 +29,6 @@ const near = 1.25;
 const fewest = 3;
 const far = 2;
 
-const corrected = (trial: TrialRow) => trial.timeMs! / trial.drift;
 const distinctPlans = (trials: TrialRow[]) =>
   trials.filter((trial, index) => trials.findIndex((other) => other.planHash === trial.planHash) === index);
 
@@ -37,12 +45,16 @@ async function defaultTrial(db: Queries, search: SearchRow): Promise<TrialRow | 
   return (await findTrialsByConfig(db, search.id, [hash])).find((trial) => trial.outcome === 'ok');
 }
 
-/** The best by time as measured and as corrected for drift, since either may mislead, and the default. */
+/** The best by the objective, and the default. Times count as measured and as corrected, since either may mislead. */
 export async function chooseFinalists(db: Queries, search: SearchRow): Promise<number[]> {
-  const byCorrected = contenders(await listFastest(db, search.id, 'corrected', 200), corrected);
-  const byTime = contenders(await listFastest(db, search.id, 'time', 200), (trial) => trial.timeMs!);
+  const forEnergy = minimisesEnergy(search);
+  const leaders = await listFastest(db, search.id, forEnergy ? 'energy' : 'corrected', 200);
+  const byCost = contenders(leaders, (trial) => costOf(search, trial) ?? Number.MAX_VALUE);
+  const byTime = forEnergy
+    ? []
+    : contenders(await listFastest(db, search.id, 'time', 200), (trial) => trial.timeMs!);
   const fallback = await defaultTrial(db, search);
-  const chosen = [...byCorrected, ...byTime.slice(0, fewest), ...(fallback ? [fallback] : [])];
+  const chosen = [...byCost, ...byTime.slice(0, fewest), ...(fallback ? [fallback] : [])];
   return distinctPlans(chosen).map((trial) => trial.id);
 }
 
@@ -51,8 +63,9 @@ export async function storeFinals(
   tx: Queries,
   search: SearchRow,
   batch: BatchRow,
-  results: TrialResult[],
+  reported: TrialResult[],
 ): Promise<void> {
+  const results = reported.map((result) => withinErrorLimit(result, search.maxError));
   if (results.length !== batch.trialIds.length) {
     throw new InputError(
       `These finals have ${batch.trialIds.length} variants, but ${results.length} results came.`,
@@ -70,22 +83,36 @@ export async function storeFinals(
     return;
   }
   const defaultPlan = (await defaultTrial(tx, search))?.planHash;
-  const standings = rankInterleaved(passed.map((result) => result.samples));
-  await insertFinalists(
-    tx,
-    standings.map(({ index, timeMs, low, high, ratio, tied }, rank) => ({
+  const forEnergy = minimisesEnergy(search);
+  if (forEnergy && passed.some(({ energySamples }) => !energySamples?.length)) {
+    return endSearch(
+      tx,
+      search.id,
+      'failed',
+      'The device measured no energy in the finals, so there is no winner.',
+    );
+  }
+  const standings = rankInterleaved(
+    passed.map((result) => (forEnergy ? result.energySamples! : result.samples)),
+  );
+  const finalists = standings.map(({ index, ratio, tied }, rank) => {
+    const result = passed[index]!;
+    const { low, high } = medianInterval(result.samples);
+    return {
       trialId: trials[index]!.id,
       searchId: search.id,
       deviceId: batch.deviceId!,
       rank,
-      timeMs,
+      timeMs: median(result.samples),
       lowMs: low,
       highMs: high,
+      energyMj: forEnergy ? median(result.energySamples!) : null,
       ratio,
       tied,
       isDefault: trials[index]!.planHash === defaultPlan,
-      result: passed[index]!,
-    })),
-  );
+      result,
+    };
+  });
+  await insertFinalists(tx, finalists);
   await endSearch(tx, search.id, 'done', search.message);
 }

@@ -5,7 +5,7 @@ import {
   findSearch,
   findSweep,
   listOpenBatches,
-  listSearches,
+  listSearchStates,
   moveSweep,
   openSearchStates,
   type Queries,
@@ -55,28 +55,30 @@ async function step(tx: Queries, search: SearchRow): Promise<SearchRow> {
 
 /**
  * Makes a change to a search under its lock, then moves the search, and its sweep, as far on as they can
- * go. All follows from what is stored, so calling it again after a crash is enough.
+ * go. All follows from what is stored, so calling it again after a crash is enough. Null if it was deleted.
  */
 export async function changeSearch(
   farm: Farm,
   searchId: number,
   change?: (tx: Queries, search: SearchRow) => Promise<void>,
-): Promise<SearchRow> {
-  const [before, after] = await withSearchLocked(farm.db, searchId, async (tx, search) => {
-    await change?.(tx, search);
-    return [search, await step(tx, change ? (await findSearch(tx, searchId))! : search)];
+): Promise<SearchRow | null> {
+  const states = await withSearchLocked(farm.db, searchId, async (tx, before) => {
+    await change?.(tx, before);
+    return { before, after: await step(tx, change ? (await findSearch(tx, searchId))! : before) };
   });
+  if (!states) return null;
+  const { before, after } = states;
   if (!isOpen(after)) {
-    await farm.planner.run('forgetStrategy', searchId);
+    await farm.planner.forSearch(searchId).run('forgetStrategy', searchId);
     await farm.queues.drop(searchQueue(searchId));
     await settleSweep(farm, after.sweepId);
   }
-  if (after.state !== before.state) farm.changes.announce('work');
-  if (change || after.state !== before.state) farm.changes.announce(after.sweepId);
+  if (after.state !== before.state) farm.changes.announceWork(after.modelId);
+  if (change || after.state !== before.state) farm.changes.announceSweep(after.sweepId);
   return after;
 }
 
-export function failSearch(farm: Farm, searchId: number, message: string): Promise<SearchRow> {
+export function failSearch(farm: Farm, searchId: number, message: string): Promise<SearchRow | null> {
   return changeSearch(farm, searchId, async (tx, search) => {
     if (isOpen(search)) await endSearch(tx, searchId, 'failed', message);
   });
@@ -84,16 +86,18 @@ export function failSearch(farm: Farm, searchId: number, message: string): Promi
 
 /** Ends a sweep whose searches have all ended. It has failed when none of them found a winner. */
 export async function settleSweep(farm: Farm, sweepId: number): Promise<void> {
-  const searches = await listSearches(farm.db, [sweepId]);
+  const searches = await listSearchStates(farm.db, sweepId);
   if (searches.length === 0 || searches.some(isOpen)) return;
   const state = searches.some((search) => search.state === 'done') ? 'done' : 'failed';
-  if (await moveSweep(farm.db, sweepId, ['running', 'paused'], state)) farm.changes.announce(sweepId);
+  if (!(await moveSweep(farm.db, sweepId, ['running', 'paused'], state))) return;
+  farm.log.info({ sweepId, state }, 'sweep ended');
+  farm.changes.announceSweep(sweepId);
 }
 
 export async function failSweep(farm: Farm, sweepId: number, message: string): Promise<void> {
   await addSweepWarning(farm.db, sweepId, message);
   await moveSweep(farm.db, sweepId, ['running'], 'failed');
-  farm.changes.announce(sweepId);
+  farm.changes.announceSweep(sweepId);
 }
 
 const moves = {
@@ -114,12 +118,12 @@ export async function controlSweep(farm: Farm, id: number, action: keyof typeof 
   if (sweep.state !== to)
     throw new InputError(`Sweep ${id} cannot be ${past}: its state is "${sweep.state}".`);
   if (action === 'cancel') {
-    for (const search of await listSearches(farm.db, [id])) {
+    for (const search of await listSearchStates(farm.db, id)) {
       await changeSearch(farm, search.id, async (tx, current) => {
         if (isOpen(current)) await endSearch(tx, search.id, 'cancelled', 'The sweep was cancelled.');
       });
     }
   }
-  farm.changes.announce('work');
-  farm.changes.announce(id);
+  farm.changes.announceWork();
+  farm.changes.announceSweep(id);
 }

@@ -1,5 +1,5 @@
 import { type ModelRow, type NewSearch, storeFiles } from '@tunefarm/db';
-import { formatValues, InputError, type SweepSettings } from '@tunefarm/plan';
+import { countValid, formatValues, InputError, type SweepSettings } from '@tunefarm/plan';
 import type { Farm } from '../farm.ts';
 import type { KernelRef } from '../planner/kernel.ts';
 import type { SpaceRequest } from '../planner/spaces.ts';
@@ -12,32 +12,47 @@ function defaultRunMs(flops: number | null): number {
 /** The spaces, how many configs there are to try, and why when there are none. */
 async function survey(farm: Farm, request: SpaceRequest, configs: SweepSettings['configs']) {
   const { spaces, whyNone } = await farm.planner.run('summariseSpaces', request);
-  if (!configs || whyNone !== null)
-    return { spaces, whyNone, count: spaces.reduce((sum, space) => sum + space.valid, 0) };
+  if (whyNone !== null) return { spaces, whyNone, count: 0, needsProbes: false };
+  if (!configs)
+    return {
+      spaces,
+      whyNone,
+      count: countValid(spaces),
+      needsProbes: await farm.planner.run('needsProbes', request),
+    };
   const count = (await farm.planner.run('validChosen', request, configs)).length;
-  const invalid = `${formatValues(configs[0]!.config)} breaks a constraint, or has a value that the space does not list.`;
-  return { spaces, whyNone: count === 0 ? invalid : null, count };
+  const first = [configs[0]!.preset, formatValues(configs[0]!.config)].filter(Boolean).join();
+  const invalid = `${first} breaks a constraint, or has a value that the space does not list.`;
+  return { spaces, whyNone: count === 0 ? invalid : null, count, needsProbes: false };
 }
 
 /** Builds the spaces and workloads, and refuses a problem for which no device model has a valid config. */
 export async function prepareSearches(
   farm: Farm,
   kernel: KernelRef,
-  { problems, edits, configs, budget, timeoutMs }: SweepSettings,
+  { problems, edits, configs, budget, timeoutMs, limits }: SweepSettings,
   models: ModelRow[],
 ): Promise<NewSearch[]> {
   const searches: NewSearch[] = [];
   for (const problem of problems) {
     const surveys = await Promise.all(
-      models.map(({ info }) => survey(farm, { kernel, problem, edits, device: info }, configs)),
+      models.map(({ info }) => survey(farm, { kernel, problem, edits, limits, device: info }, configs)),
     );
     if (surveys.every(({ count }) => count === 0)) {
       const subject = [kernel.name, formatValues(problem), 'on', models[0]!.name].filter(Boolean).join(' ');
       throw new InputError(`There is nothing to try for ${subject}.\n${surveys[0]!.whyNone}`);
     }
-    const { workload, sources, flops } = await farm.planner.run('makeWorkload', kernel, problem);
+    const { workload, sources, flops, maxError } = await farm.planner.run(
+      'makeWorkload',
+      kernel,
+      problem,
+      limits,
+    );
+    if (limits?.maxError !== undefined && !workload.reference) {
+      throw new InputError(`${kernel.name} has no reference, so there is no error to limit.`);
+    }
     await storeFiles(farm.db, sources);
-    for (const [index, { spaces, whyNone, count }] of surveys.entries()) {
+    for (const [index, { spaces, whyNone, count, needsProbes }] of surveys.entries()) {
       searches.push({
         modelId: models[index]!.id,
         problem,
@@ -47,6 +62,10 @@ export async function prepareSearches(
         state: count > 0 ? 'searching' : 'failed',
         message: whyNone,
         target: Math.min(count, budget.trials ?? count),
+        opening: false,
+        budgetMs: budget.timeMs ?? null,
+        maxError,
+        needsProbes,
         runMs: timeoutMs ?? defaultRunMs(flops),
       });
     }

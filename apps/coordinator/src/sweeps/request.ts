@@ -1,9 +1,12 @@
-import { readFile, readSweepSpec, type SweepRow } from '@tunefarm/db';
+import { readFile, readSweepSpec, type SearchRow, type SweepRow } from '@tunefarm/db';
 import {
   budgetSchema,
   configSchema,
   hashSchema,
   InputError,
+  limitsSchema,
+  objectives,
+  prioritySchema,
   problemSchema,
   type SweepSettings,
   selectorSchema,
@@ -13,6 +16,7 @@ import { z } from 'zod';
 import { idSchema } from '../api/trpc.ts';
 import type { Farm } from '../farm.ts';
 import type { KernelRef } from '../planner/kernel.ts';
+import type { SpaceRequest } from '../planner/spaces.ts';
 import { requireSweep } from './require.ts';
 
 export const sweepRequestSchema = z.strictObject({
@@ -38,11 +42,21 @@ export const sweepRequestSchema = z.strictObject({
   selector: selectorSchema.default({}),
   edits: z.array(spaceEditSchema).default([]),
   configs: z
-    .array(z.strictObject({ family: z.string().optional(), config: configSchema }))
+    .array(
+      z.strictObject({
+        family: z.string().optional(),
+        preset: z.string().optional(),
+        config: configSchema.default({}),
+      }),
+    )
     .min(1)
     .max(1000)
     .nullable()
     .default(null),
+  families: z.array(z.string()).min(1).max(100).optional(),
+  limits: limitsSchema.optional(),
+  objective: z.enum(objectives).optional(),
+  priority: prioritySchema.default('normal'),
   timeoutMs: z
     .number()
     .positive()
@@ -100,5 +114,18 @@ async function givenKernel(farm: Farm, name: string, hash: string): Promise<Kern
 
 export async function kernelOf(farm: Farm, sweep: SweepRow): Promise<KernelRef> {
   if (sweep.settings.plansHash) return givenKernel(farm, sweep.kernel, sweep.settings.plansHash);
-  return { name: sweep.kernel, spec: await readSweepSpec(farm.db, sweep.id) };
+  return {
+    name: sweep.kernel,
+    spec: await readSweepSpec(farm.db, sweep.id),
+    families: sweep.settings.families,
+  };
+}
+
+/** All that decides a search's spaces. */
+export async function spaceRequestOf(
+  farm: Farm,
+  { sweep, problem, model }: SearchRow,
+): Promise<SpaceRequest> {
+  const { edits, limits } = sweep.settings;
+  return { kernel: await kernelOf(farm, sweep), problem, device: model.info, edits, limits };
 }

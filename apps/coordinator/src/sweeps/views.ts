@@ -33,7 +33,8 @@ export function orderedConfig(
 }
 
 export function viewTrial(search: SearchRow, trial: TrialRow) {
-  const { id, family, outcome, timeMs, resultOrder, deviceId } = trial;
+  const { id, family, outcome, timeMs, resultOrder, deviceId, error, workspace, predictedMs, energyMj } =
+    trial;
   return {
     id,
     family,
@@ -41,6 +42,10 @@ export function viewTrial(search: SearchRow, trial: TrialRow) {
     outcome: outcome!,
     timeMs,
     gflops: gflops(search.flops, timeMs),
+    error,
+    workspace,
+    predictedMs,
+    energyMj,
     order: resultOrder!,
     deviceId,
     reused: trial.reusedFromId !== null,
@@ -57,6 +62,9 @@ function viewFinalist(search: SearchRow, finalist: FinalistRow) {
     lowMs,
     highMs,
     gflops: gflops(search.flops, timeMs),
+    error: trial.error,
+    workspace: trial.workspace,
+    energyMj: finalist.energyMj ?? trial.energyMj,
     ratio,
     tied,
     isDefault,
@@ -88,7 +96,9 @@ async function viewWinner(farm: Farm, search: SearchRow, finalists: FinalistRow[
 /** What an unfinished search is waiting for, when it is not merely its turn. */
 function whyWaiting(farm: Farm, search: SearchRow, devices: DeviceRow[]): string | null {
   if (!isOpen(search) || search.sweep.state !== 'running') return null;
-  const matching = devices.filter((device) => mayServe(device, search));
+  const matching = devices.filter((device) =>
+    mayServe(device, { ...search.sweep.settings, modelId: search.modelId }),
+  );
   const available = matching.filter((device) => isAvailable(farm, device));
   if (available.length > 0)
     return available.every((device) => device.waitReason) ? available[0]!.waitReason : null;
@@ -97,7 +107,12 @@ function whyWaiting(farm: Farm, search: SearchRow, devices: DeviceRow[]): string
     : `Waiting for ${search.model.name}, which is offline or paused.`;
 }
 
-async function viewSearch(farm: Farm, search: SearchRow, counts: OutcomeCounts, devices: DeviceRow[]) {
+async function viewSearch(
+  farm: Farm,
+  search: SearchRow,
+  tally: { counts: OutcomeCounts; reused: number },
+  devices: DeviceRow[],
+) {
   const { id, model, problem, state, message, flops, target, results, bestMs, spaces, sources } = search;
   const finalists = state === 'done' ? await listFinalists(farm.db, id) : [];
   return {
@@ -115,8 +130,8 @@ async function viewSearch(farm: Farm, search: SearchRow, counts: OutcomeCounts, 
     flops,
     target,
     results,
-    counts,
-    reused: await countReused(farm.db, id),
+    ...tally,
+    maxError: search.maxError,
     bestMs,
     bestGflops: gflops(flops, bestMs),
     /** False when the kernel has no reference. */
@@ -136,14 +151,24 @@ export async function viewSweeps(farm: Farm, sweeps: SweepRow[]) {
     farm.db,
     sweeps.map((sweep) => sweep.id),
   );
-  const counts = await countOutcomes(
-    farm.db,
-    searches.map((search) => search.id),
-  );
+  const ids = searches.map((search) => search.id);
+  const [counts, reused] = await Promise.all([countOutcomes(farm.db, ids), countReused(farm.db, ids)]);
   const devices = searches.some(isOpen) ? await listDevices(farm.db) : [];
   return Promise.all(
     sweeps.map(
-      async ({ id, kernel, operation, state, settings, warnings, createdBy, createdAt, finishedAt }) => {
+      async ({
+        id,
+        kernel,
+        operation,
+        state,
+        priority,
+        networkId,
+        settings,
+        warnings,
+        createdBy,
+        createdAt,
+        finishedAt,
+      }) => {
         const own = searches.filter((search) => search.sweepId === id);
         return {
           id,
@@ -151,13 +176,22 @@ export async function viewSweeps(farm: Farm, sweeps: SweepRow[]) {
           operation,
           state,
           waiting: own.length === 0 && state === 'running' ? 'Waiting for a device to join the farm.' : null,
+          priority,
+          networkId,
           settings,
           warnings,
           createdBy,
           createdAt,
           finishedAt,
           searches: await Promise.all(
-            own.map((search) => viewSearch(farm, search, counts.get(search.id)!, devices)),
+            own.map((search) =>
+              viewSearch(
+                farm,
+                search,
+                { counts: counts.get(search.id)!, reused: reused.get(search.id) ?? 0 },
+                devices,
+              ),
+            ),
           ),
         };
       },

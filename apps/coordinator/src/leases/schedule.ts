@@ -1,0 +1,34 @@
+import { type Claim, type DeviceRow, deviceTimeSince } from '@tunefarm/db';
+import { mayServe } from '../devices/status.ts';
+import type { Farm } from '../farm.ts';
+import { hasWork, inOrderOfNeed, keepingTurn, memoryLength, turnLength } from './turns.ts';
+
+/** The claims that this device may serve, the one that it should serve first. */
+export async function scheduleFor(farm: Farm, device: DeviceRow, claims: Claim[]): Promise<Claim[]> {
+  const open = claims.filter((claim) => claim.sweepId >= farm.firstSweepId && mayServe(device, claim));
+  if (open.every(({ sweepId }) => sweepId === open[0]!.sweepId)) return open;
+  const usedMs = await deviceTimeSince(
+    farm.db,
+    device.modelId,
+    new Date(Date.now() - memoryLength(farm.leaseMs)),
+  );
+  const turn = farm.turns.get(device.id);
+  const isCurrent = turn && Date.now() - turn.since < turnLength(farm.leaseMs);
+  return keepingTurn(inOrderOfNeed(open, usedMs), isCurrent ? turn.sweepId : undefined);
+}
+
+export function noteTurn(farm: Farm, deviceId: number, sweepId: number): void {
+  const turn = farm.turns.get(deviceId);
+  const goesOn = turn?.sweepId === sweepId && Date.now() - turn.since < turnLength(farm.leaseMs);
+  if (!goesOn) farm.turns.set(deviceId, { sweepId, since: Date.now() });
+}
+
+/** Whether a device that is in the middle of a long batch should give it back, because another sweep is due. */
+export async function isWantedElsewhere(farm: Farm, deviceId: number, sweepId: number): Promise<boolean> {
+  const device = await farm.shared.device(deviceId);
+  if (!device) return false;
+  const { claims } = await farm.shared.work(device.modelId);
+  const rivals = claims.filter((claim) => claim.sweepId === sweepId || hasWork(claim));
+  const [due] = await scheduleFor(farm, device, rivals);
+  return due !== undefined && due.sweepId !== sweepId;
+}
