@@ -46,12 +46,19 @@ function memoryOf({ reads, writes, bindings = {} }: Kernel): Memory[] {
 }
 
 function launchOf(kernel: Kernel): Launch {
-  const { name, global, local, scalars = {} } = kernel;
+  const { name, global, local, domain, scalars = {} } = kernel;
   const memory = memoryOf(kernel).map(
     (item): Argument => ({ kind: isImage(item) ? 'image' : 'buffer', name: item.name }),
   );
   const values = Object.values(scalars).map(
     (value): Argument => ({ kind: 'scalar', type: 'int', values: [value] }),
   );
-  return { program: 0, kernel: name, global, ...(local && { local }), arguments: [...memory, ...values] };
+  return {
+    program: 0,
+    kernel: name,
+    global,
+    ...(local && { local }),
+    ...(domain && { domain }),
+    arguments: [...memory, ...values],
+  };
 }

@@ -28,6 +28,8 @@ export interface Kernel {
   global: number[];
   /** When absent, the kernel works with groups of any size. */
   local?: number[];
+  /** With coalesced tiling: the items that would give each one pass. The body copes with any global size. */
+  domain?: number[];
   body: Code;
 }
 
@@ -45,6 +47,13 @@ export interface Dialect {
   localId(axis: Axis): string;
   /** A statement that waits for the group, and for its writes to local memory. */
   barrier: string;
+  /** Like `barrier`, for the group's writes to buffers too. */
+  fullBarrier: string;
+  globalSize(axis: Axis): string;
+  /** A directive that has each product rounded before it is added, so that equal formulas give equal bits. */
+  unfusedArithmetic: string;
+  /** Stores of aligned vectors of reals that go past the cache. `helper` must stand ahead of the kernels. */
+  streaming: { helper: Code; store: Dialect['store'] };
   /** The same for its writes to buffers. */
   globalBarrier: string;
   /** The type of `width` reals. */

@@ -81,11 +81,24 @@ function declareSamplers(kernels: Kernel[]): string[] {
   );
 }
 
+// OpenCL C has no word for it, so a compiler without this built-in makes a plain store.
+const streamingStore = [
+  '#ifdef __has_builtin',
+  '#if __has_builtin(__builtin_nontemporal_store)',
+  '#define STREAM __builtin_nontemporal_store',
+  '#endif',
+  '#endif',
+  '#ifndef STREAM',
+  '#define STREAM(value, address) *(address) = (value)',
+  '#endif',
+];
+
 /** OpenCL C 1.2. Half precision needs `cl_khr_fp16`; half storage does not. */
 export function openclIn(precision: Precision): Dialect {
   const reals = (width: number) => `${precision}${suffix(width)}`;
   const splat = (scalar: string, width: number) => (width === 1 ? scalar : `(${reals(width)})(${scalar})`);
   const literal = (value: number) => {
+    if (Math.abs(value) === Number.POSITIVE_INFINITY) return `(${precision})${value < 0 ? '-' : ''}INFINITY`;
     const digits = String(Number(Math.fround(value).toPrecision(9)));
     const float = `${/[.e]/.test(digits) ? digits : `${digits}.0`}f`;
     return precision === 'float' ? float : `(half)${float}`;
@@ -98,6 +111,14 @@ export function openclIn(precision: Precision): Dialect {
     groupId: (axis) => `(int)get_group_id(${axis})`,
     localId: (axis) => `(int)get_local_id(${axis})`,
     barrier: 'barrier(CLK_LOCAL_MEM_FENCE);',
+    fullBarrier: 'barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);',
+    globalSize: (axis) => `(int)get_global_size(${axis})`,
+    unfusedArithmetic: '#pragma OPENCL FP_CONTRACT OFF',
+    streaming: {
+      helper: streamingStore,
+      store: (buffer, index, width, value) =>
+        `STREAM(${value}, (__global ${reals(width)}*)(${address(buffer, index)}));`,
+    },
     globalBarrier: 'barrier(CLK_GLOBAL_MEM_FENCE);',
     reals,
     literal,
