@@ -2,6 +2,7 @@ import { backwardData, backwardFilter, conv2d } from './convolution.ts';
 import { fft } from './fft.ts';
 import { filters } from './filters.ts';
 import { gemm } from './gemm.ts';
+import { stencil } from './stencil.ts';
 
 /**
  * What the conformance suite knows of each operation. It shares no code with the operations themselves.
@@ -14,4 +15,5 @@ export const cases = {
   'conv2d-backward-filter': backwardFilter,
   ...filters,
   fft,
+  stencil,
 };

@@ -5,6 +5,7 @@ import { conv2dBackwardFilter } from './conv2d-backward-filter/index.ts';
 import { fft } from './fft/index.ts';
 import { filters } from './filters/index.ts';
 import { gemm } from './gemm/index.ts';
+import { stencil } from './stencil/index.ts';
 import type { Family, Operation } from './types.ts';
 
 export const operations: readonly Operation[] = [
@@ -14,6 +15,7 @@ export const operations: readonly Operation[] = [
   conv2dBackwardFilter,
   ...filters,
   fft,
+  stencil,
 ];
 
 /**

@@ -7,6 +7,7 @@ import { samplerSettingsSchema } from './spec-file.ts';
 import { fillSchema, toleranceSchema } from './workload.ts';
 
 export * from './spec-file.ts';
+export * from './spec-grid.ts';
 
 /** Stored specs outlive versions of tunefarm, so any change that old ones do not fit raises this. */
 export const specFormat = 1;
