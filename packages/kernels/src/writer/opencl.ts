@@ -1,4 +1,4 @@
-import { isFloating, type PlanBuffer, type PlanImage } from '@tunefarm/plan';
+import { type ElementType, isFloating, type PlanBuffer, type PlanImage } from '@tunefarm/plan';
 import { block } from './code.ts';
 import { type Dialect, isImage, type Kernel, type Memory, type Precision } from './dialect.ts';
 import { grouped, type Index, split } from './indices.ts';
@@ -34,6 +34,19 @@ export function storeRaw(buffer: PlanBuffer, index: Index, width: number, value:
   return width === 1
     ? `${element(buffer, index)} = ${value};`
     : `vstore${width}(${value}, 0, ${address(buffer, index)});`;
+}
+
+/** Must stand ahead of kernels that use `loadWhole` with this type and width. */
+export function declareUnaligned(type: ElementType, width: number): string {
+  return `typedef struct __attribute__((packed)) { ${type}${width} value; } unaligned_${type}${width};`;
+}
+
+/**
+ * Like `loadRaw`, for vectors that overlap. Where `vload` is a library function that loads piece by piece, as
+ * on CPUs, the compiler shares those pieces between the vectors, and then spends its time joining them again.
+ */
+export function loadWhole(buffer: PlanBuffer, index: Index, width: number): string {
+  return `((__global const unaligned_${buffer.type}${width}*)(${address(buffer, index)}))->value`;
 }
 
 /** Must stand ahead of kernels that use `storeStreaming`. A compiler that lacks such stores makes plain ones. */
@@ -81,18 +94,6 @@ function declareSamplers(kernels: Kernel[]): string[] {
   );
 }
 
-// OpenCL C has no word for it, so a compiler without this built-in makes a plain store.
-const streamingStore = [
-  '#ifdef __has_builtin',
-  '#if __has_builtin(__builtin_nontemporal_store)',
-  '#define STREAM __builtin_nontemporal_store',
-  '#endif',
-  '#endif',
-  '#ifndef STREAM',
-  '#define STREAM(value, address) *(address) = (value)',
-  '#endif',
-];
-
 /** OpenCL C 1.2. Half precision needs `cl_khr_fp16`; half storage does not. */
 export function openclIn(precision: Precision): Dialect {
   const reals = (width: number) => `${precision}${suffix(width)}`;
@@ -114,11 +115,7 @@ export function openclIn(precision: Precision): Dialect {
     fullBarrier: 'barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);',
     globalSize: (axis) => `(int)get_global_size(${axis})`,
     unfusedArithmetic: '#pragma OPENCL FP_CONTRACT OFF',
-    streaming: {
-      helper: streamingStore,
-      store: (buffer, index, width, value) =>
-        `STREAM(${value}, (__global ${reals(width)}*)(${address(buffer, index)}));`,
-    },
+    streaming: { helper: streamingMacro, store: storeStreaming },
     globalBarrier: 'barrier(CLK_GLOBAL_MEM_FENCE);',
     reals,
     literal,
@@ -172,7 +169,10 @@ export function openclIn(precision: Precision): Dialect {
           `__attribute__((reqd_work_group_size(${local[0]}, ${local[1] ?? 1}, ${local[2] ?? 1})))`,
         block(
           `__kernel void ${name}(${parameters.join(', ')})`,
-          localArrays.map((array) => `__local ${reals(array.width)} ${array.name}[${array.length}];`),
+          localArrays.map((array) => [
+            `__local ${reals(array.width)} ${array.name}[${array.length}];`,
+            array.asHalves !== undefined && `__local half* ${array.asHalves} = (__local half*)${array.name};`,
+          ]),
           body,
         ),
       ];
