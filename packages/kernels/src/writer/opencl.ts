@@ -45,8 +45,8 @@ export function declareUnaligned(type: ElementType, width: number): string {
  * Like `loadRaw`, for vectors that overlap. Where `vload` is a library function that loads piece by piece, as
  * on CPUs, the compiler shares those pieces between the vectors, and then spends its time joining them again.
  */
-export function loadWhole(buffer: PlanBuffer, index: Index, width: number): string {
-  return `((__global const unaligned_${buffer.type}${width}*)(${address(buffer, index)}))->value`;
+export function loadWhole(buffer: PlanBuffer, index: Index, width: number, space = 'global'): string {
+  return `((__${space} const unaligned_${buffer.type}${width}*)(${address(buffer, index)}))->value`;
 }
 
 /** Must stand ahead of kernels that use `storeStreaming`. A compiler that lacks such stores makes plain ones. */
