@@ -1,10 +1,14 @@
 import { contractionWorkload } from '../operations/workload.ts';
 import type { Operation } from '../types.ts';
+import { forward } from '../winograd/correlation.ts';
 import { beast } from './beast/index.ts';
 import { guardedConv2d } from './guarded.ts';
+import { im2colWinogradFor } from './im2col-winograd/index.ts';
 import { presets } from './presets.ts';
 import { completeConv2d, conv2dContraction, readConv2d } from './problem.ts';
 import { convFlops, defaultMaxError } from './shape.ts';
+import { winogradFor } from './winograd/index.ts';
+import { winogradFused } from './winograd-fused/index.ts';
 
 export const conv2d: Operation = {
   name: 'conv2d',
@@ -15,6 +19,6 @@ export const conv2d: Operation = {
   flops: (problem) => convFlops(readConv2d(problem)),
   workload: (problem) => contractionWorkload(conv2dContraction(readConv2d(problem))),
   defaultMaxError: (problem) => defaultMaxError(readConv2d(problem)),
-  families: [beast],
+  families: [beast, winogradFor(forward), winogradFused, im2colWinogradFor(forward)],
   guarded: guardedConv2d,
 };

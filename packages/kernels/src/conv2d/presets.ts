@@ -1,4 +1,5 @@
 import type { Problem } from '@tunefarm/plan';
+import { winogradShapes } from './winograd/shapes.ts';
 
 const input = (channels: number, side: number) => ({ channels, height: side, width: side });
 const bank = (filters: number, side: number) => ({ filters, filterHeight: side, filterWidth: side });
@@ -30,4 +31,8 @@ const vgg16Layers = vgg16Blocks.flatMap((layers, block) =>
   }),
 );
 
-export const presets: Record<string, Problem> = { ...alexnetLayers, ...Object.fromEntries(vgg16Layers) };
+export const presets: Record<string, Problem> = {
+  ...alexnetLayers,
+  ...Object.fromEntries(vgg16Layers),
+  ...winogradShapes,
+};

@@ -11,6 +11,8 @@ export interface LocalArray {
   name: string;
   width: number;
   length: number;
+  /** A second name, by which `load` and `store` see the same memory as halves. */
+  asHalves?: string;
 }
 
 /** One kernel and its launch. Declarations are data, because each language puts them somewhere else. */
