@@ -2,11 +2,11 @@ import { type Config, elementBytes, type PlanBuffer, type Problem } from '@tunef
 import { checkConfig } from '../../tile/knobs.ts';
 import type { Family } from '../../types.ts';
 import { assemblePlan } from '../../writer/assemble.ts';
-import { openclIn, streamingMacro } from '../../writer/opencl.ts';
+import { openclIn } from '../../writer/opencl.ts';
 import { bufferOf, inputOf } from '../picture.ts';
 import type { Filter, Picture } from '../types.ts';
 import { layoutOf } from './layout.ts';
-import { stepsOf } from './source.ts';
+import { helpersOf, stepsOf } from './source.ts';
 import { type Demands, fitted, plainConfig, sharedConstraints, sharedParameters } from './space.ts';
 
 /** The one family of a filter: a window that slides over the picture. */
@@ -58,13 +58,14 @@ export function windowFamily<P extends Picture & Problem>(filter: Filter<P>): Fa
       checkConfig(parametersOf(problem), config);
       const layout = layoutOf(config);
       const dialect = openclIn(layout.arithmetic === 'half' ? 'half' : 'float');
+      const passes = filter.passes(problem, config);
       const buffers: PlanBuffer[] = [inputOf(problem), ...filter.outputs(problem)].map(bufferOf);
       return assemblePlan(dialect, {
         title: `${filter.name} of ${problem.width} x ${problem.height} pixels`,
         buffers,
-        helpers: layout.streaming && streamingMacro,
+        helpers: helpersOf(passes, layout),
         setup: [],
-        steps: stepsOf(dialect, filter.passes(problem, config), layout),
+        steps: stepsOf(dialect, passes, layout),
       });
     },
   };

@@ -100,10 +100,17 @@ const nearest = (at: Index, size: number) => `min(max(${at}, 0), ${size - 1})`;
 const within = (at: Index, size: number) => `${at} >= 0 && ${at} < ${size}`;
 
 /** Neighbouring pixels of a buffer, in its own type. The columns must exist, and the row need not. */
-export function pixelsOfRow(scope: Scope, held: Held<PlanBuffer>, x: Index, y: Index, count: number): string {
+export function pixelsOfRow(
+  scope: Scope,
+  held: Held<PlanBuffer>,
+  x: Index,
+  y: Index,
+  count: number,
+  load = loadRaw,
+): string {
   const { memory, pitch, margin, height, outside } = held;
   const start = scope.value('int', 'start', `${nearest(y, height)} * ${pitch}`);
-  const pixels = loadRaw(memory, plus(start, x, margin), count);
+  const pixels = load(memory, plus(start, x, margin), count);
   if (outside === 'edge') return pixels;
   return `(${within(y, height)} ? ${pixels} : ${numbersOf(memory.type, count).constant(0)})`;
 }

@@ -2,6 +2,7 @@ import type { PlanBuffer, PlanImage } from '@tunefarm/plan';
 import { repeat } from '../../writer/code.ts';
 import { isImage } from '../../writer/dialect.ts';
 import { type Index, plus } from '../../writer/indices.ts';
+import { loadRaw, loadWhole } from '../../writer/opencl.ts';
 import type { Scope } from '../../writer/scope.ts';
 import { numbersOf } from '../numbers.ts';
 import type { Taps } from '../types.ts';
@@ -63,10 +64,11 @@ export function uncheckedReader(scope: Scope, layout: Layout, columns: Taps, fet
 
 /** For an item whose window lies between a buffer's left and right edges. */
 export function interiorReader(scope: Scope, layout: Layout, columns: Taps, held: Held<PlanBuffer>): Reader {
+  const load = layout.load === 'shifted' ? loadWhole : loadRaw;
   return uncheckedReader(scope, layout, columns, (dx, dy, count) =>
     numbersOf(layout.arithmetic, count).from(
       held.memory.type,
-      pixelsOfRow(scope, held, plus('x', dx), plus('y', dy), count),
+      pixelsOfRow(scope, held, plus('x', dx), plus('y', dy), count, load),
     ),
   );
 }

@@ -2,7 +2,7 @@ import type { Draft } from '../../writer/assemble.ts';
 import { block, type Code, constant, loop, repeat } from '../../writer/code.ts';
 import { type Dialect, isImage, type Kernel } from '../../writer/dialect.ts';
 import { type Index, plus, times } from '../../writer/indices.ts';
-import { storeRaw, storeStreaming } from '../../writer/opencl.ts';
+import { declareUnaligned, storeRaw, storeStreaming, streamingMacro } from '../../writer/opencl.ts';
 import { type Scope, writeScope } from '../../writer/scope.ts';
 import { numbersOf } from '../numbers.ts';
 import { offsetsOf } from '../picture.ts';
@@ -11,6 +11,13 @@ import { type Layout, roundUp } from './layout.ts';
 import { type Held, holdSource, memoryOf, writePixels } from './planes.ts';
 import { checkedReader, interiorReader, packedReader, type Reader } from './readers.ts';
 import { stageTile } from './staging.ts';
+
+/** What the loads and stores of these passes need ahead of them. */
+export function helpersOf(passes: Passes, { load, staged, streaming, width }: Layout): Code {
+  const types = new Set(passes.flatMap((step) => ('repeat' in step ? [] : step.source.type)));
+  const loadsWhole = load === 'shifted' && !staged;
+  return [loadsWhole && [...types].map((type) => declareUnaligned(type, width)), streaming && streamingMacro];
+}
 
 export function stepsOf(dialect: Dialect, passes: Passes, layout: Layout): Draft['steps'] {
   function kernelsOf(pass: Pass): Kernel[] {
