@@ -49,6 +49,11 @@ export function loadWhole(buffer: PlanBuffer, index: Index, width: number, space
   return `((__${space} const unaligned_${buffer.type}${width}*)(${address(buffer, index)}))->value`;
 }
 
+/** Like `storeRaw`, where `vstore` would write piece by piece. */
+export function storeWhole(buffer: PlanBuffer, index: Index, width: number, value: string, space = 'global') {
+  return `((__${space} unaligned_${buffer.type}${width}*)(${address(buffer, index)}))->value = ${value};`;
+}
+
 /** Must stand ahead of kernels that use `storeStreaming`. A compiler that lacks such stores makes plain ones. */
 export const streamingMacro = [
   '#define STREAM(value, address) *(address) = (value)',
