@@ -1,10 +1,8 @@
 import type { ElementType } from '@tunefarm/plan';
 import { opencl } from '../writer/opencl.ts';
 
-export type Arithmetic = 'float' | 'half' | 'short';
-
 /** Each holds every whole number up to this. */
-export const exactUpTo: Record<Arithmetic, number> = { float: 2 ** 24, half: 2048, short: 32767 };
+export const exactUpTo = { float: 2 ** 24, half: 2048, short: 32767 };
 
 /** Vectors of one type and width. Filters compute in integers too, which a dialect's reals do not cover. */
 export interface Numbers {

@@ -1,7 +1,9 @@
+import type { Config } from '@tunefarm/plan';
+import type { Index } from '../writer/indices.ts';
 import { numbersOf } from './numbers.ts';
 import { filterOperation } from './operation.ts';
 import { guideSizes, inputOf, pixelsAround, planeLike, readPicture, taps } from './picture.ts';
-import type { Picture, Window } from './types.ts';
+import type { Pass, Picture, Plane, Window } from './types.ts';
 import { forCpus, onePixel } from './window/space.ts';
 
 const side = taps(-1, 1);
@@ -36,6 +38,46 @@ function eighth({ storage }: Picture, { numbers }: Window, sum: string): string 
   return numbersOf('char', width).from(element, floored);
 }
 
+const inWords = (plane: Plane): Plane => ({ ...plane, type: 'uint', width: plane.width / 4, words: true });
+
+/**
+ * Four pixels in each 32-bit lane, which makes vectors four times as wide as OpenCL's. The even and the odd
+ * pixels are summed apart, two to a lane. One half may borrow from the other, until an offset makes both positive.
+ */
+function wordGradients(window: Window, sums: (window: Window) => string[]): string[] {
+  const { at, value } = window;
+  const lowBytes = '0x00ff00ffu';
+  function pair(first: number, dy: Index): string {
+    const word = at(0, dy);
+    if (first === -1) return `(${word} << 8 | ${at(-1, dy)} >> 24)`;
+    if (first === 2) return `(${word} >> 16 | ${at(1, dy)} << 16)`;
+    return first === 0 ? word : `(${word} >> 8)`;
+  }
+  const [evens, odds] = [0, 1].map((parity) =>
+    sums({ ...window, at: (dx, dy) => value('pair', `${pair(parity + dx, dy)} & ${lowBytes}`) }),
+  );
+  const offset = (sum: string) => `(${sum} + 0x04000400u)`;
+  return evens!.map(
+    (even, axis) =>
+      `((${offset(even)} >> 3 & ${lowBytes}) | (${offset(odds![axis]!)} << 5 & ~${lowBytes})) ^ 0x80808080u`,
+  );
+}
+
+function sobelPass(picture: Picture, config: Config): Pass {
+  const sums = config.SEPARATE ? separatedSums : directSums;
+  const [source, targets] = [inputOf(picture), outputs(picture)];
+  const pass = { name: 'sobel', source, targets, columns: side, rows: side, outside: 'edge' } as const;
+  if (config.MATH !== 'words') {
+    return { ...pass, formula: (window) => sums(window).map((sum) => eighth(picture, window, sum)) };
+  }
+  return {
+    ...pass,
+    source: inWords(source),
+    targets: targets.map(inWords),
+    formula: (window) => wordGradients(window, sums),
+  };
+}
+
 export const sobel = filterOperation<Picture>({
   name: 'sobel',
   description: 'Sobel filter: the horizontal and the vertical gradient',
@@ -54,14 +96,24 @@ export const sobel = filterOperation<Picture>({
   },
   windowSide: () => 3,
   largestSum: () => 4 * 255,
-  knobs: () => ({ parameters: [{ name: 'SEPARATE', values: [true, false] }], constraints: [] }),
+  takesWords: true,
+  knobs: () => ({
+    parameters: [{ name: 'SEPARATE', values: [true, false] }],
+    constraints: [
+      {
+        class: 'algorithm',
+        name: 'words lie in buffers',
+        text: "MATH != 'words' or SOURCE not in ['image', 'rgba']",
+      },
+    ],
+  }),
   presets({ storage }) {
     const naive = { ...onePixel, SOURCE: 'clamped', SEPARATE: false };
     const separated = { ...naive, SEPARATE: true };
     const block = { ...separated, SOURCE: 'split', MATH: 'short', VECTOR: 16 };
     return {
-      cpu: { ...forCpus, ROWS: 4 },
-      'cpu-streaming': { ...forCpus, ROWS: 2, STREAM: true },
+      cpu: { ...forCpus, MATH: 'words', ROWS: 4 },
+      'cpu-streaming': { ...forCpus, MATH: 'words', ROWS: 4, STREAM: true },
       phone: { MATH: 'short', VECTOR: storage === 'uchar' ? 8 : 4, ROWS: 2, WG_X: 16, WG_Y: 4 },
       naive,
       separated,
@@ -71,16 +123,5 @@ export const sobel = filterOperation<Picture>({
       'vector-16x2': { ...block, ROWS: 2 },
     };
   },
-  passes: (picture, config) => [
-    {
-      name: 'sobel',
-      source: inputOf(picture),
-      targets: outputs(picture),
-      columns: side,
-      rows: side,
-      outside: 'edge',
-      formula: (window) =>
-        (config.SEPARATE ? separatedSums : directSums)(window).map((sum) => eighth(picture, window, sum)),
-    },
-  ],
+  passes: (picture, config) => [sobelPass(picture, config)],
 });

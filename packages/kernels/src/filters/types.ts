@@ -12,6 +12,8 @@ export interface Plane {
   type: ElementType;
   width: number;
   height: number;
+  /** It is a plane of 8-bit pixels, seen as 32-bit words of four. `width` counts the words. */
+  words?: boolean;
 }
 
 /** Offsets from the output's pixel along one axis. `from` is at most 0, and `to` is the last. */
@@ -70,6 +72,8 @@ export interface Filter<P extends Picture & Problem> {
   windowSide(problem: P): number;
   /** The largest whole number that the formula meets with 8-bit pixels. It decides which types are exact. */
   largestSum(problem: P): number;
+  /** Whether `passes` knows `MATH=words`. */
+  takesWords?: boolean;
   /** Its own knobs, beside those that all filters share. The first value of each is the default. */
   knobs(problem: P): SpaceDefinition;
   /** An expression for the bytes of the planes between passes. */

@@ -56,8 +56,6 @@ export interface Dialect {
   unfusedArithmetic: string;
   /** Stores of aligned vectors of reals that go past the cache. `helper` must stand ahead of the kernels. */
   streaming: { helper: Code; store: Dialect['store'] };
-  /** The same for its writes to buffers. */
-  globalBarrier: string;
   /** The type of `width` reals. */
   reals(width: number): string;
   literal(value: number): string;

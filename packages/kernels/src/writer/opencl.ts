@@ -36,7 +36,7 @@ export function storeRaw(buffer: PlanBuffer, index: Index, width: number, value:
     : `vstore${width}(${value}, 0, ${address(buffer, index)});`;
 }
 
-/** Must stand ahead of kernels that use `loadWhole` with this type and width. */
+/** Must stand ahead of kernels that use `loadWhole` or `storeWhole` with this type and width. */
 export function declareUnaligned(type: ElementType, width: number): string {
   return `typedef struct __attribute__((packed)) { ${type}${width} value; } unaligned_${type}${width};`;
 }
@@ -121,7 +121,6 @@ export function openclIn(precision: Precision): Dialect {
     globalSize: (axis) => `(int)get_global_size(${axis})`,
     unfusedArithmetic: '#pragma OPENCL FP_CONTRACT OFF',
     streaming: { helper: streamingMacro, store: storeStreaming },
-    globalBarrier: 'barrier(CLK_GLOBAL_MEM_FENCE);',
     reals,
     literal,
     splat,

@@ -198,7 +198,7 @@ function writeTransform(algebra: Algebra, pass: LinePass, method: Method, memory
   if (target.points > 1) sweeps.push({ count: length / target.points, write: writeBehind });
 
   const isShared = method.items > 1;
-  const barrier = method.scratch === 'local' ? dialect.barrier : dialect.globalBarrier;
+  const barrier = method.scratch === 'local' ? dialect.barrier : dialect.fullBarrier;
   sweeps.forEach(({ count, write }, index) => {
     const range = { from: isShared ? dialect.localId(0) : 0, to: count, by: method.items };
     scope.add(isShared && index > 0 && barrier, loop('i', range, scope.inner(write)));

@@ -11,10 +11,16 @@ import { type Demands, fitted, plainConfig, sharedConstraints, sharedParameters 
 
 /** The one family of a filter: a window that slides over the picture. */
 export function windowFamily<P extends Picture & Problem>(filter: Filter<P>): Family {
-  const parametersOf = (problem: P) => [...sharedParameters, ...filter.knobs(problem).parameters];
+  const takesWords = filter.takesWords === true;
+  const parametersOf = (problem: P) => [...sharedParameters(takesWords), ...filter.knobs(problem).parameters];
 
   function demandsOf(problem: P): Demands {
-    return { ...problem, windowSide: filter.windowSide(problem), largestSum: filter.largestSum(problem) };
+    return {
+      ...problem,
+      windowSide: filter.windowSide(problem),
+      largestSum: filter.largestSum(problem),
+      takesWords,
+    };
   }
 
   function configWith(problem: P, changes: Config): Config {
@@ -63,7 +69,7 @@ export function windowFamily<P extends Picture & Problem>(filter: Filter<P>): Fa
       return assemblePlan(dialect, {
         title: `${filter.name} of ${problem.width} x ${problem.height} pixels`,
         buffers,
-        helpers: helpersOf(passes, layout),
+        helpers: helpersOf(dialect, passes, layout),
         setup: [],
         steps: stepsOf(dialect, passes, layout),
       });

@@ -1,5 +1,4 @@
-import type { Config } from '@tunefarm/plan';
-import type { Arithmetic } from '../numbers.ts';
+import type { Config, ElementType } from '@tunefarm/plan';
 
 export const sources = ['clamped', 'split', 'padded', 'image', 'rgba'] as const;
 export const loads = ['vector', 'scalar', 'shifted'] as const;
@@ -8,7 +7,7 @@ export const loads = ['vector', 'scalar', 'shifted'] as const;
 export interface Layout {
   source: (typeof sources)[number];
   load: (typeof loads)[number];
-  arithmetic: Arithmetic;
+  arithmetic: ElementType;
   width: number;
   rows: number;
   unrolled: boolean;
@@ -22,7 +21,7 @@ export function layoutOf(config: Config): Layout {
   return {
     source: config.SOURCE as Layout['source'],
     load: config.LOAD as Layout['load'],
-    arithmetic: config.MATH as Arithmetic,
+    arithmetic: config.MATH === 'words' ? 'uint' : (config.MATH as ElementType),
     width: Number(config.VECTOR),
     rows: Number(config.ROWS),
     unrolled: config.UNROLL !== false,

@@ -16,6 +16,7 @@ export interface Held<M extends Memory = Memory> {
   margin: number;
   height: number;
   outside: Pass['outside'];
+  words?: boolean;
 }
 
 /** A plane between two passes is written straight into the image that the second one reads. */
@@ -34,7 +35,14 @@ export const marginOf = ({ columns }: Pass): number => roundUp(-columns.from, 4)
 export function holdSource(dialect: Dialect, pass: Pass, layout: Layout): { held: Held; copy?: Kernel } {
   const { source, outside } = pass;
   const memory = memoryOf(source, layout);
-  const plain = { memory, pitch: source.width, margin: 0, height: source.height, outside };
+  const plain = {
+    memory,
+    pitch: source.width,
+    margin: 0,
+    height: source.height,
+    outside,
+    words: source.words,
+  };
   if (isImage(memory) || layout.source === 'clamped' || layout.source === 'split') return { held: plain };
 
   // A sampler would repeat the last four pixels of a packed row, so that needs margins as a buffer does.
@@ -118,6 +126,11 @@ export function pixelsOfRow(
 /** One pixel of a buffer that has no margins, at any coordinates. */
 export function pixelAnywhere(scope: Scope, held: Held<PlanBuffer>, x: Index, y: Index): string {
   const pixel = pixelsOfRow(scope, held, scope.value('int', 'column', nearest(x, held.pitch)), y, 1);
+  if (held.words) {
+    // Beyond an edge, the one pixel that a window reaches must be the outermost of the nearest word.
+    const word = scope.value('uint', 'word', pixel);
+    return `(${x} < 0 ? ${word} << 24 : ${x} >= ${held.pitch} ? ${word} >> 24 : ${word})`;
+  }
   if (held.outside === 'edge') return pixel;
   return `(${within(x, held.pitch)} ? ${pixel} : ${numbersOf(held.memory.type, 1).constant(0)})`;
 }

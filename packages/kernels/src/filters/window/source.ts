@@ -2,7 +2,7 @@ import type { Draft } from '../../writer/assemble.ts';
 import { block, type Code, constant, loop, repeat } from '../../writer/code.ts';
 import { type Dialect, isImage, type Kernel } from '../../writer/dialect.ts';
 import { type Index, plus, times } from '../../writer/indices.ts';
-import { declareUnaligned, storeRaw, storeStreaming, streamingMacro } from '../../writer/opencl.ts';
+import { declareUnaligned, storeRaw, storeStreaming, storeWhole } from '../../writer/opencl.ts';
 import { type Scope, writeScope } from '../../writer/scope.ts';
 import { numbersOf } from '../numbers.ts';
 import { offsetsOf } from '../picture.ts';
@@ -13,10 +13,13 @@ import { checkedReader, interiorReader, packedReader, type Reader } from './read
 import { stageTile } from './staging.ts';
 
 /** What the loads and stores of these passes need ahead of them. */
-export function helpersOf(passes: Passes, { load, staged, streaming, width }: Layout): Code {
-  const types = new Set(passes.flatMap((step) => ('repeat' in step ? [] : step.source.type)));
-  const loadsWhole = load === 'shifted' && !staged;
-  return [loadsWhole && [...types].map((type) => declareUnaligned(type, width)), streaming && streamingMacro];
+export function helpersOf(dialect: Dialect, passes: Passes, { load, streaming, width }: Layout): Code {
+  const planes = passes.flatMap((step) => ('repeat' in step ? [] : [step.source, ...step.targets]));
+  const types = [...new Set(planes.map(({ type }) => type))];
+  return [
+    load === 'shifted' && types.map((type) => declareUnaligned(type, width)),
+    streaming && dialect.streaming.helper,
+  ];
 }
 
 export function stepsOf(dialect: Dialect, passes: Passes, layout: Layout): Draft['steps'] {
@@ -131,7 +134,8 @@ function storeVector(target: Plane, layout: Layout, y: Index, value: string): Co
       : storeRaw(memory, plus(index, lane), 1, pixel);
   };
   const spare = target.width % width;
-  const store = layout.streaming && target.role === 'output' ? storeStreaming : storeRaw;
+  const cachedStore = layout.load === 'shifted' ? storeWhole : storeRaw;
+  const store = layout.streaming && target.role === 'output' ? storeStreaming : cachedStore;
   const whole = isImage(memory) ? repeat(width, storeLane) : store(memory, index, width, value);
   if (spare === 0) return whole;
   return [block(`if (x < ${target.width - spare})`, whole), block('else', repeat(spare, storeLane))];

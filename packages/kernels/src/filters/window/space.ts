@@ -8,9 +8,9 @@ const rowCounts = [1, 2, 4, 8];
 const groupWidths = [1, 2, 4, 8, 16, 32, 64, 128, 256];
 const groupHeights = [1, 2, 4, 8, 16, 24, 32];
 
-export const sharedParameters: Parameter[] = [
+export const sharedParameters = (takesWords: boolean): Parameter[] => [
   { name: 'SOURCE', values: [...sources] },
-  { name: 'MATH', values: ['float', 'half', 'short'] },
+  { name: 'MATH', values: ['float', 'half', 'short', ...(takesWords ? ['words'] : [])] },
   { name: 'VECTOR', values: vectors },
   { name: 'ROWS', values: rowCounts },
   { name: 'LOAD', values: [...loads] },
@@ -38,11 +38,13 @@ export const plainConfig: Config = {
 export interface Demands extends Picture {
   windowSide: number;
   largestSum: number;
+  takesWords: boolean;
 }
 
-function exactTypes({ storage, largestSum }: Demands): string[] {
+function exactTypes({ width, storage, largestSum, takesWords }: Demands): string[] {
   if (storage === 'float') return ['float'];
-  return Object.entries(exactUpTo).flatMap(([type, most]) => (largestSum <= most ? [type] : []));
+  const numbers = Object.entries(exactUpTo).flatMap(([type, most]) => (largestSum <= most ? [type] : []));
+  return takesWords && width % 4 === 0 ? [...numbers, 'words'] : numbers;
 }
 
 /** From this many reads on, one run of a narrow or emulated kernel takes a CPU seconds. */
@@ -52,10 +54,11 @@ export function sharedConstraints(demands: Demands, baselines: Config[]): Constr
   const { width, height, storage, windowSide } = demands;
   const halo = windowSide - 1;
   const types = exactTypes(demands).map((type) => `'${type}'`);
+  const pixels = demands.takesWords ? "VECTOR * (4 if MATH == 'words' else 1)" : 'VECTOR';
   // Upper bounds, which leave room for margins of whole texels and for a plane that is a pixel larger.
   const paddedWidth = `(width + VECTOR + ${halo + 7})`;
   const tileWidth = `(WG_X * VECTOR + ${halo} + (6 if SOURCE == 'rgba' else 0))`;
-  const tileBytes = `${tileWidth} * (WG_Y * ROWS + ${halo}) * (4 if MATH == 'float' else 2)`;
+  const tileBytes = `${tileWidth} * (WG_Y * ROWS + ${halo}) * (2 if MATH in ['half', 'short'] else 4)`;
   return [
     { class: 'algorithm', name: 'the driver shapes its group', text: 'WG_X > 0 or WG_Y == 1' },
     // A texel, a clamped read and a single pixel can each be loaded in one way only.
@@ -75,19 +78,19 @@ export function sharedConstraints(demands: Demands, baselines: Config[]): Constr
       name: 'tiles start on a texel',
       text: "not STAGE or SOURCE != 'rgba' or WG_X * VECTOR % 4 == 0",
     },
-    // Half and short must give the very same picture as float.
+    // Every type must give the very same picture as float. Words must also fill the rows.
     { class: 'problem', name: 'sums are exact', text: `MATH in [${types.join(', ')}]` },
-    { class: 'problem', name: 'block fits', text: 'VECTOR <= width and ROWS <= height' },
+    { class: 'problem', name: 'block fits', text: `${pixels} <= width and ROWS <= height` },
     {
       class: 'problem',
       name: 'few idle items',
-      text: 'WG_X * VECTOR < 2 * width and WG_Y * ROWS < 2 * height',
+      text: `WG_X * ${pixels} < 2 * width and WG_Y * ROWS < 2 * height`,
     },
     // Only aligned stores can pass the cache, and only wide ones gain by it.
     {
       class: 'problem',
       name: 'streams whole vectors',
-      text: `not STREAM or (width % VECTOR == 0 and VECTOR * ${elementBytes[storage]} >= 16)`,
+      text: `not STREAM or (width % (${pixels}) == 0 and ${pixels} * ${elementBytes[storage]} >= 16)`,
     },
     { class: 'hardware', name: 'only CPUs stream', text: "not STREAM or device.type == 'cpu'" },
     { class: 'hardware', name: 'half arithmetic', text: "MATH != 'half' or device.fp16" },
@@ -129,18 +132,21 @@ function notSlowOnCpu(baselines: Config[]): Constraint {
 
 /** The config with its block and group shrunk to the picture, and with the narrowest type that is exact. */
 export function fitted(config: Config, demands: Demands): Config {
-  const { width, height, storage } = demands;
+  const { height, storage } = demands;
+  const MATH = [config.MATH!, 'short'].find((type) => exactTypes(demands).includes(String(type))) ?? 'float';
+  const [width, laneBytes] =
+    MATH === 'words' ? [demands.width / 4, 4] : [demands.width, elementBytes[storage]];
   const largest = (values: number[], knob: string, most: number) =>
     values.findLast((value) => value <= Math.min(Number(config[knob]), most)) ?? config[knob]!;
   const VECTOR = Number(largest(vectors, 'VECTOR', width));
   const ROWS = Number(largest(rowCounts, 'ROWS', height));
   return {
     ...config,
-    MATH: [config.MATH!, 'short'].find((type) => exactTypes(demands).includes(String(type))) ?? 'float',
+    MATH,
     VECTOR,
     ROWS,
     LOAD: VECTOR === 1 ? 'vector' : config.LOAD!,
-    STREAM: config.STREAM === true && width % VECTOR === 0 && VECTOR * elementBytes[storage] >= 16,
+    STREAM: config.STREAM === true && width % VECTOR === 0 && VECTOR * laneBytes >= 16,
     WG_X: largest(groupWidths, 'WG_X', (2 * width - 1) / VECTOR),
     WG_Y: largest(groupHeights, 'WG_Y', (2 * height - 1) / ROWS),
   };
