@@ -2,6 +2,7 @@ import { backwardData, backwardFilter, conv2d } from './convolution.ts';
 import { fft } from './fft.ts';
 import { filters } from './filters.ts';
 import { gemm } from './gemm.ts';
+import { depthwise, fullyConnected, pool } from './layers.ts';
 import { stencil } from './stencil.ts';
 
 /**
@@ -13,6 +14,9 @@ export const cases = {
   conv2d,
   'conv2d-backward-data': backwardData,
   'conv2d-backward-filter': backwardFilter,
+  depthwise,
+  'fully-connected': fullyConnected,
+  pool,
   ...filters,
   fft,
   stencil,

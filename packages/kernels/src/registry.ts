@@ -2,9 +2,12 @@ import { didYouMean, InputError } from '@tunefarm/plan';
 import { conv2d } from './conv2d/index.ts';
 import { conv2dBackwardData } from './conv2d-backward-data/index.ts';
 import { conv2dBackwardFilter } from './conv2d-backward-filter/index.ts';
+import { depthwise } from './depthwise/index.ts';
 import { fft } from './fft/index.ts';
 import { filters } from './filters/index.ts';
+import { fullyConnected } from './fully-connected/index.ts';
 import { gemm } from './gemm/index.ts';
+import { pool } from './pool/index.ts';
 import { stencil } from './stencil/index.ts';
 import type { Family, Operation } from './types.ts';
 
@@ -13,6 +16,9 @@ export const operations: readonly Operation[] = [
   conv2d,
   conv2dBackwardData,
   conv2dBackwardFilter,
+  depthwise,
+  fullyConnected,
+  pool,
   ...filters,
   fft,
   stencil,

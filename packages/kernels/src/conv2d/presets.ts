@@ -1,4 +1,5 @@
 import type { Problem } from '@tunefarm/plan';
+import { bodaShapes, romouShapes } from './published-shapes.ts';
 import { winogradShapes } from './winograd/shapes.ts';
 
 const input = (channels: number, side: number) => ({ channels, height: side, width: side });
@@ -34,5 +35,7 @@ const vgg16Layers = vgg16Blocks.flatMap((layers, block) =>
 export const presets: Record<string, Problem> = {
   ...alexnetLayers,
   ...Object.fromEntries(vgg16Layers),
+  ...bodaShapes,
+  ...romouShapes,
   ...winogradShapes,
 };

@@ -57,19 +57,22 @@ export const shapeFields = {
 };
 
 export function checkShape(shape: ConvShape): void {
-  const { height, width, filterHeight, filterWidth, pad } = shape;
-  if (filterHeight > height + 2 * pad || filterWidth > width + 2 * pad) {
-    throw new InputError(
-      `A ${filterHeight}×${filterWidth} filter does not fit a ${height}×${width} input with pad=${pad}.`,
-    );
-  }
+  checkFilterFits(shape);
   checkPrecisions(shape);
   checkIndexable([
     imageTensor(shape, 'images', 'input').buffer,
     weightTensor(shape, 'weights', 'input').buffer,
     outputTensor(shape, 'outputs', 'output').buffer,
-    { name: 'one padded image', length: (height + 2 * pad) * (width + 2 * pad) },
   ]);
+}
+
+export function checkFilterFits({ height, width, filterHeight, filterWidth, pad }: Extents): void {
+  if (filterHeight > height + 2 * pad || filterWidth > width + 2 * pad) {
+    throw new InputError(
+      `A ${filterHeight}×${filterWidth} filter does not fit a ${height}×${width} input with pad=${pad}.`,
+    );
+  }
+  checkIndexable([{ name: 'one padded image', length: (height + 2 * pad) * (width + 2 * pad) }]);
 }
 
 type Extents = Pick<ConvShape, 'height' | 'width' | 'filterHeight' | 'filterWidth' | 'stride' | 'pad'>;

@@ -1,6 +1,7 @@
 import { contractionWorkload } from '../operations/workload.ts';
 import type { Operation } from '../types.ts';
 import { guardedGemm } from './guarded.ts';
+import { morton } from './morton/index.ts';
 import { completeGemm, gemmContraction, gemmFlops, readGemm } from './problem.ts';
 import { tiled } from './tiled/index.ts';
 
@@ -12,6 +13,6 @@ export const gemm: Operation = {
   completeProblem: completeGemm,
   flops: (problem) => gemmFlops(readGemm(problem)),
   workload: (problem) => contractionWorkload(gemmContraction(readGemm(problem))),
-  families: [tiled],
+  families: [tiled, morton],
   guarded: guardedGemm,
 };

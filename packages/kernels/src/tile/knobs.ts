@@ -11,19 +11,24 @@ export interface SideNames {
 /** Which of a family's knobs shape the rows, and which the columns. VECTOR, K_BLK and STAGE are common. */
 export type TileNames = Record<Side['name'], SideNames>;
 
+export const groupSides = [1, 2, 4, 8, 16, 32];
+export const vectorWidths = [1, 2, 4, 8, 16];
+export const passLengths = [1, 2, 4, 8, 16, 32];
+// 5, 7 and 14 divide the batches and the sides of common networks.
+export const rowTiles = [1, 2, 3, 4, 5, 6, 7, 8, 12, 14, 16, 24];
+// Columns are counted in floats too. Then a wider vector changes neither the block nor what must fit the
+// problem, and the search reaches it in one move even where the tile already spans the whole side.
+export const columnTiles = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96];
+
 export function tileParameters({ row }: TileNames): Parameter[] {
-  const groupSides = [1, 2, 4, 8, 16, 32];
-  // Columns are counted in floats too. Then a wider vector changes neither the block nor what must fit the
-  // problem, and the search reaches it in one move even where the tile already spans the whole side.
-  const shortSides = [1, 2, 3, 4, 6, 8, 12, 16, 24];
-  const tileSides = (knob: string) => (knob === row.tile ? shortSides : [...shortSides, 32, 48, 64, 96]);
+  const tileSides = (knob: string) => (knob === row.tile ? rowTiles : columnTiles);
   return [
     { name: 'M_DIM', values: groupSides },
     { name: 'N_DIM', values: groupSides },
     { name: 'M_THR', values: tileSides('M_THR') },
     { name: 'N_THR', values: tileSides('N_THR') },
-    { name: 'VECTOR', values: [1, 2, 4, 8, 16] },
-    { name: 'K_BLK', values: [1, 2, 4, 8, 16, 32] },
+    { name: 'VECTOR', values: vectorWidths },
+    { name: 'K_BLK', values: passLengths },
     { name: 'STAGE', values: [false, true] },
   ];
 }
@@ -44,63 +49,80 @@ export function tileExpressions({ row, column }: TileNames) {
   };
 }
 
-/** What holds for every family that is built on the tile multiply. */
-export function tileConstraints(names: TileNames, flops: number): Constraint[] {
+/** Any shape works, but blocks that lie more than a quarter outside the result only waste time. */
+export function fewSpare(what: string, block: string, extent: string, width?: string): Constraint {
+  const needed = width ? `ceil(${extent} / ${width}) * ${width}` : extent;
+  const text = `3 * ceil(${extent} / (${block})) * ${block} <= 4 * ${needed}`;
+  return { class: 'problem', name: `few spare ${what}`, text };
+}
+
+export function groupFits({ row, column }: TileNames): Constraint {
+  return {
+    class: 'hardware',
+    name: 'group fits',
+    text: `M_DIM * N_DIM <= device.maxWorkGroupSize and ${column.items} <= device.maxWorkItemSizeX and ${row.items} <= device.maxWorkItemSizeY`,
+  };
+}
+
+/** A CPU has at most 32 vector registers. A GPU gives an item at most 256 floats, operands included. */
+export function sumsFitRegisters(floats = 'M_THR * N_THR'): Constraint {
+  return {
+    class: 'hardware',
+    name: 'sums fit registers',
+    text: `${floats} <= (32 * min(VECTOR, max(1, device.nativeVectorWidth)) if device.type == 'cpu' else 128)`,
+  };
+}
+
+/** What holds wherever an item's columns are vectors, whatever it does with them. */
+export function vectorTileConstraints(names: TileNames, flops: number): Constraint[] {
   const { row, column } = names;
-  const { rowBlock, columnBlock, coveredRows, coveredColumns } = tileExpressions(names);
-  const items = 'M_DIM * N_DIM';
-  const sums = 'M_THR * N_THR';
-  const bytesPerStep = `4 * (${rowBlock} + ${columnBlock})`;
   return [
     // An item's columns are whole vectors.
     { class: 'algorithm', name: 'vectors fill the tile', text: `${column.tile} % VECTOR == 0` },
-    // A lone item has nobody to share its copy with.
-    { class: 'algorithm', name: 'staging is shared', text: `not STAGE or ${items} > 1` },
-    // A pass is written out in full, and a longer one outgrows instruction caches.
-    { class: 'algorithm', name: 'pass is short', text: `K_BLK * ${sums} <= 512 * VECTOR` },
     // Rows and vectors are moved back from the edge, so there must be room for them.
     {
       class: 'problem',
       name: 'tile fits',
       text: `${row.tile} <= ${row.extent} and VECTOR <= ${column.extent}`,
     },
-    // Any shape works, but blocks that lie more than a quarter outside the result only waste time.
-    { class: 'problem', name: 'few spare rows', text: `3 * ${coveredRows} <= 4 * ${row.extent}` },
-    {
-      class: 'problem',
-      name: 'few spare columns',
-      text: `3 * ${coveredColumns} <= 4 * ceil(${column.extent} / VECTOR) * VECTOR`,
-    },
-    {
-      class: 'hardware',
-      name: 'group fits',
-      text: `${items} <= device.maxWorkGroupSize and ${column.items} <= device.maxWorkItemSizeX and ${row.items} <= device.maxWorkItemSizeY`,
-    },
+    fewSpare('columns', tileExpressions(names).columnBlock, column.extent, 'VECTOR'),
+    groupFits(names),
+    sumsFitRegisters(),
+    ...notScalarOnCpu(column.extent, flops),
+  ];
+}
+
+/** A lone item has nobody to share its copy with. */
+export const stagingIsShared: Constraint = {
+  class: 'algorithm',
+  name: 'staging is shared',
+  text: 'not STAGE or M_DIM * N_DIM > 1',
+};
+
+/** What holds for every family that is built on the tile multiply. */
+export function tileConstraints(names: TileNames, flops: number): Constraint[] {
+  const { rowBlock, columnBlock } = tileExpressions(names);
+  return [
+    ...vectorTileConstraints(names, flops),
+    fewSpare('rows', rowBlock, names.row.extent),
+    stagingIsShared,
+    // A pass is written out in full, and a longer one outgrows instruction caches.
+    { class: 'algorithm', name: 'pass is short', text: 'K_BLK * M_THR * N_THR <= 512 * VECTOR' },
     // With two groups on a compute unit, one can multiply while the other waits at a barrier.
     {
       class: 'hardware',
       name: 'two groups fit local memory',
-      text: `not STAGE or K_BLK <= device.localMemSize // (2 * ${bytesPerStep})`,
+      text: `not STAGE or K_BLK <= device.localMemSize // (8 * (${rowBlock} + ${columnBlock}))`,
     },
-    // A CPU has at most 32 vector registers. A GPU gives an item at most 256 floats, operands included.
-    {
-      class: 'hardware',
-      name: 'sums fit registers',
-      text: `${sums} <= (32 * min(VECTOR, max(1, device.nativeVectorWidth)) if device.type == 'cpu' else 128)`,
-    },
-    ...(flops >= manyFlops ? [notScalarOnCpu(column)] : []),
   ];
 }
 
 const manyFlops = 1e9;
 
-// A CPU's compiler does not widen these vectors. Below a quarter of its own, one large run can take a minute.
-function notScalarOnCpu(column: SideNames): Constraint {
-  return {
-    class: 'hardware',
-    name: 'large problems use SIMD',
-    text: `device.type != 'cpu' or 4 * VECTOR >= min(device.nativeVectorWidth, ${column.extent}, 16)`,
-  };
+/** A CPU's compiler does not widen these vectors. Below a quarter of its own, one large run can take a minute. */
+export function notScalarOnCpu(extent: string, flops: number): Constraint[] {
+  const text = `device.type != 'cpu' or 4 * VECTOR >= min(device.nativeVectorWidth, ${extent}, 16)`;
+  return flops < manyFlops ? [] : [{ class: 'hardware', name: 'large problems use SIMD', text }];
 }
 
 /** Refuses a config that the generators would turn into wrong code. */

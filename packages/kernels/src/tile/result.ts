@@ -7,6 +7,8 @@ import { type Index, plus } from '../writer/indices.ts';
 export interface Result {
   reads: Memory[];
   writes: Memory[];
+  /** Each `pooled` rows are one row of the result: their largest. An item has whole such sets. */
+  pooled?: number;
   /** `value` has `width` lanes, for the columns from `column` on. */
   store(row: Index, column: Index, width: number, value: string): Code;
 }

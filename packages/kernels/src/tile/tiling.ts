@@ -18,6 +18,14 @@ export interface Side {
   values: number;
   /** The floats in a value. */
   width: number;
+  /** Columns that are neighbouring scalars, as rows always are. */
+  adjacent?: boolean;
+}
+
+/** Vectors of `width` run along the reduction. Their products go into lane-wise sums, or through `dot`. */
+export interface InnerForm {
+  width: number;
+  dot: boolean;
 }
 
 export interface Tiling {
@@ -27,6 +35,18 @@ export interface Tiling {
   stepsPerPass: number;
   /** Whether a group copies each pass's operands into local memory. */
   staged: boolean;
+  /** Staged: local memory holds two passes, and the next is fetched while this one is multiplied. */
+  doubleBuffered?: boolean;
+  /** Staged: each step in local memory is followed by spare floats. */
+  padded?: boolean;
+  /** Not staged: the items along the group's third axis, which share each reduction. */
+  split?: number;
+  /** Not staged: the steps of a row that one load brings. */
+  rowSteps?: number;
+  /** A row's value is copied into a vector before it is multiplied. */
+  splats?: boolean;
+  /** Without it, the product has the outer form: vectors run along the columns. */
+  inner?: InnerForm;
 }
 
 /** Where a value lies: at `position` along its side, and at `offset` in a `panel` once packed. */
@@ -34,7 +54,11 @@ export interface Place {
   position: Index;
   panel: Index;
   offset: Index;
+  /** One of the item's own, so the same in every step. */
+  own?: boolean;
 }
+
+export const isAdjacent = (side: Side): boolean => side.name === 'row' || side.adjacent === true;
 
 export const valuesPerBlock = (side: Side): number => side.items * side.values;
 export const blockCount = (side: Side): number =>
@@ -42,18 +66,17 @@ export const blockCount = (side: Side): number =>
 export const overhangs = (side: Side): boolean => side.extent % (valuesPerBlock(side) * side.width) !== 0;
 
 /** A run is neighbouring floats that move back from the edge together: one item's rows, or one vector. */
-export const valuesPerRun = (side: Side): number => (side.name === 'row' ? side.values : 1);
+export const valuesPerRun = (side: Side): number => (isAdjacent(side) ? side.values : 1);
 
 /** A panel holds what is read together: one item's rows, or a whole group's columns. */
-export const valuesPerPanel = (side: Side): number =>
-  side.name === 'row' ? side.values : valuesPerBlock(side);
+export const valuesPerPanel = (side: Side): number => (isAdjacent(side) ? side.values : valuesPerBlock(side));
 
 export const blockOf = (side: Side): Index => (blockCount(side) === 1 ? 0 : `${side.name}Block`);
 export const itemOf = (side: Side): Index => (side.items === 1 ? 0 : `${side.name}Item`);
 
 /** Which of its block's values is this item's value number `value`. */
 export function slotOf(side: Side, value: number): Index {
-  return side.name === 'row'
+  return isAdjacent(side)
     ? plus(times(itemOf(side), side.values), value)
     : plus(itemOf(side), value * side.items);
 }
@@ -65,17 +88,17 @@ export function unmovedPosition(side: Side, value: number): Index {
 
 /** The place of one of the item's own values. It uses the names from `declarePlaces`. */
 export function ownPlace(side: Side, value: number): Place {
-  if (side.name === 'column') {
-    return { position: `column${value}`, panel: blockOf(side), offset: slotOf(side, value) };
+  if (!isAdjacent(side)) {
+    return { position: `column${value}`, panel: blockOf(side), offset: slotOf(side, value), own: true };
   }
   const panel = plus(times(blockOf(side), side.items), itemOf(side));
-  return { position: plus('row', value), panel, offset: value };
+  return { position: plus(side.name, value), panel, offset: value, own: true };
 }
 
 /** The place of value number `value` in any run, counted from the start of the side. */
 export function placeInRun(side: Side, run: Index, value: Index): Place {
   const position = plus(movedBack(side, times(run, valuesPerRun(side) * side.width)), value);
-  if (side.name === 'row') return { position, panel: run, offset: value };
+  if (isAdjacent(side)) return { position, panel: run, offset: value };
   return {
     position,
     panel: quotient(run, valuesPerPanel(side)),
@@ -92,16 +115,17 @@ export function declarePlaces(dialect: Dialect, tiling: Tiling, blocks: Record<S
       side.items > 1 && constant(`${side.name}Item`, dialect.localId(side === columns ? 0 : 1)),
     ]),
     (overhangs(rows) || overhangs(columns)) && '// What would cross an edge is moved back to end on it.',
-    constant('row', movedBack(rows, unmovedPosition(rows, 0))),
-    repeat(columns.values, (value) =>
-      constant(`column${value}`, movedBack(columns, unmovedPosition(columns, value))),
+    [rows, columns].map((side) =>
+      repeat(side.values / valuesPerRun(side), (value) =>
+        constant(String(ownPlace(side, value).position), movedBack(side, unmovedPosition(side, value))),
+      ),
     ),
   ];
 }
 
 /** The launch of so many groups along each axis. */
-export function launchGroups({ rows, columns }: Tiling, groups: [number, number, number]) {
-  const local = [columns.items, rows.items, 1];
+export function launchGroups({ rows, columns, split = 1 }: Tiling, groups: [number, number, number]) {
+  const local = [columns.items, rows.items, split];
   return { local, global: groups.map((count, axis) => count * local[axis]!) };
 }
 

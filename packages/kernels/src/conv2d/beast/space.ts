@@ -1,52 +1,61 @@
-import type { Config, SpaceDefinition } from '@tunefarm/plan';
-import { precisionConstraints } from '../../operations/precision.ts';
-import {
-  packedFits,
-  plainTileConfig,
-  type TileNames,
-  tileConstraints,
-  tileExpressions,
-  tileParameters,
-} from '../../tile/knobs.ts';
-import type { Conv2dProblem } from '../problem.ts';
-import { convFlops, outputSize } from '../shape.ts';
+import { volumeOf } from '../../operations/contraction.ts';
+import { knob, scratch, type Tuning } from '../../tile/family.ts';
+import { tileExpressions } from '../../tile/knobs.ts';
+import { type ProductShape, tileKnobs } from '../../tile/outer-knobs.ts';
+import { cpuTile, desktopTile, fitStaged, fitTile, phoneTile } from '../../tile/presets.ts';
+import type { Window } from '../../window/window.ts';
+import { type Correlation, termsOf, unpooledScratch } from '../correlation.ts';
+import type { ConvShape } from '../shape.ts';
+import { packKnob } from '../weights.ts';
+
+export function refusesSmallBatch({ layout, batch }: ConvShape): string | undefined {
+  if (layout === 'CHWN' || batch >= 4) return undefined;
+  return 'its vectors run along the batch, so it needs layout=CHWN or a batch of 4 or more.';
+}
+
+export const needsCopy = ({ images }: Window): boolean => images.sizes.image > 1 && images.strides.image > 1;
 
 /** As in the paper, M runs over the batch and N over the filters. */
-export const names: TileNames = {
-  row: { items: 'N_DIM', tile: 'N_THR', extent: 'filters' },
-  column: { items: 'M_DIM', tile: 'M_THR', extent: 'batch' },
-};
-
-export const parameters = [
-  ...tileParameters(names),
-  { name: 'PACK', values: [false, true] },
-  // What consecutive groups advance through. They share the weights in cache, or else the images.
-  { name: 'ORDER', values: ['filters', 'positions'] },
-];
-
-export function space(problem: Conv2dProblem): SpaceDefinition {
-  const { rowBlocks, coveredRows } = tileExpressions(names);
-  const { outputHeight, outputWidth } = outputSize(problem);
-  const terms = 'channels * filterHeight * filterWidth';
+export function beastShape(correlation: Correlation): ProductShape {
+  const { image, channel } = correlation.window.sizes;
+  const filters = volumeOf(correlation.filters);
   return {
-    parameters,
-    constraints: [
-      ...precisionConstraints(problem),
-      ...tileConstraints(names, convFlops(problem)),
-      // A staged pass takes any terms of the sum. A direct one takes channels of one filter tap.
-      { class: 'problem', name: 'pass fits', text: `K_BLK <= (${terms} if STAGE else channels)` },
-      // With one block of filters, or one output position, there is only one order.
-      {
-        class: 'problem',
-        name: 'order matters',
-        text:
-          outputHeight * outputWidth > 1 ? `ORDER == 'filters' or ${rowBlocks} > 1` : `ORDER == 'filters'`,
-      },
-      packedFits('PACK', 'packed weights fit', `${terms} * ${coveredRows}`),
-    ],
+    names: {
+      row: { items: 'N_DIM', tile: 'N_THR', extent: String(filters) },
+      column: { items: 'M_DIM', tile: 'M_THR', extent: 'batch' },
+    },
+    extents: { row: filters, column: image },
+    // A staged pass takes any terms of the sum. A direct one takes channels of one filter tap.
+    steps: channel,
+    stepsText: `(${termsOf(correlation)} if STAGE else ${channel})`,
+    flops: correlation.flops,
+    orders: { row: 'filters', column: 'filters' },
   };
 }
 
-export function defaultConfig({ filters, batch }: Conv2dProblem): Config {
-  return { ...plainTileConfig(names, { row: filters, column: batch }), PACK: false, ORDER: 'filters' };
+export function tuneBeast(correlation: Correlation): Tuning {
+  const { window } = correlation;
+  const { type, length } = window.images.buffer;
+  const shape = beastShape(correlation);
+  const { rowBlocks } = tileExpressions(shape.names);
+  return {
+    knobs: [
+      tileKnobs(shape),
+      packKnob(correlation, shape.names, 'row'),
+      // What consecutive groups advance through. They share the images in cache, or else the weights.
+      knob('ORDER', ['filters', 'positions'], {
+        class: 'problem',
+        name: 'order matters',
+        text: `ORDER == 'filters' or min(${rowBlocks}, ${window.sizes.p * window.sizes.q}) > 1`,
+      }),
+      scratch('the images in CHWN', type, needsCopy(window) ? length : 0),
+      unpooledScratch(correlation),
+    ],
+    presets: {
+      cpu: cpuTile(shape),
+      'cpu-256': cpuTile(shape, 'cpu-256'),
+      phone: fitTile(shape, phoneTile),
+      beast: fitStaged(shape, desktopTile),
+    },
+  };
 }

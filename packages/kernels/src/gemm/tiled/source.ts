@@ -1,51 +1,38 @@
-import { type Config, formatValues } from '@tunefarm/plan';
-import { tilingOf } from '../../tile/knobs.ts';
-import { batchOf, packInPanels, readInPlace } from '../../tile/operand.ts';
+import { type Config, InputError } from '@tunefarm/plan';
+import type { Sketch } from '../../tile/family.ts';
+import { packInPanels, readInPlace } from '../../tile/operand.ts';
+import { advanceOf, outerTiling } from '../../tile/outer-knobs.ts';
 import { productKernel } from '../../tile/product.ts';
-import { bufferResult, withEpilogue } from '../../tile/result.ts';
-import type { Draft } from '../../writer/assemble.ts';
 import type { Dialect } from '../../writer/dialect.ts';
-import { plus, times } from '../../writer/indices.ts';
-import { type GemmProblem, gemmBuffers, gemmTensors } from '../problem.ts';
-import { names } from './space.ts';
+import type { GemmProblem } from '../problem.ts';
+import { type MatrixProduct, matricesOf, productShape, resultOf, sketchOf } from '../product.ts';
 
-export function draftTiled(dialect: Dialect, problem: GemmProblem, config: Config): Draft {
-  const { m, n, k, batch, transA, transB, shareB, relu } = problem;
-  const tensors = gemmTensors(problem);
-  const tiling = tilingOf(names, config, { row: m, column: n });
+/** Products in a row that share a b are one taller product, with fewer spare rows. */
+function folded(problem: GemmProblem, fold: number): GemmProblem {
+  const { m, batch, shareB } = problem;
+  if (shareB % fold !== 0) throw new InputError(`FOLD=${fold} does not divide shareB=${shareB}.`);
+  return { ...problem, m: m * fold, batch: batch / fold, shareB: shareB / fold };
+}
 
-  const prepareA = config.PACK_A ? packInPanels : readInPlace;
-  const prepareB = config.PACK_B ? packInPanels : readInPlace;
-  const a = prepareA(dialect, tiling.rows, {
-    buffer: tensors.a.buffer,
-    steps: k,
-    batches: batch,
-    stepsAreContiguous: !transA,
-  });
-  const b = prepareB(dialect, tiling.columns, {
-    buffer: tensors.b.buffer,
-    steps: k,
-    batches: batch / shareB,
-    sharedBy: shareB,
-    stepsAreContiguous: transB,
-  });
-  const c = bufferResult(dialect, tensors.c.buffer, (row, column) =>
-    plus(times(batchOf({ batches: batch }), m * n), times(row, n), column),
-  );
-  const product = productKernel(dialect, {
-    name: 'gemm',
+export function draftTiled(dialect: Dialect, given: MatrixProduct, config: Config): Sketch {
+  const product = { ...given, problem: folded(given.problem, Number(config.FOLD ?? 1)) };
+  const shape = productShape(product.problem);
+  const tiling = { ...outerTiling(shape.names, config, shape.extents), rowSteps: Number(config.A_VECTOR) };
+  const matrices = matricesOf(product);
+  const a = (config.PACK_A ? packInPanels : readInPlace)(dialect, tiling.rows, matrices.a);
+  const b =
+    config.PACK_B || config.IMAGE_B
+      ? packInPanels(dialect, tiling.columns, matrices.b, { image: config.IMAGE_B === true })
+      : readInPlace(dialect, tiling.columns, matrices.b);
+  const multiply = productKernel(dialect, {
+    name: product.name,
     tiling,
     operands: { row: a.operand, column: b.operand },
-    result: withEpilogue(dialect, c, { biases: tensors.biases?.buffer, along: 'column', relu }),
-    steps: k,
-    batches: batch,
-    advance: config.ORDER === 'm' ? 'row' : 'column',
+    result: resultOf(dialect, product),
+    steps: shape.steps,
+    batches: product.problem.batch,
+    advance: advanceOf(shape, config),
+    band: Number(config.BAND ?? 0),
   });
-
-  return {
-    title: `gemm/tiled for ${formatValues(problem, ' ')}`,
-    buffers: gemmBuffers(problem),
-    setup: [],
-    steps: [...a.kernels, ...b.kernels, product],
-  };
+  return sketchOf(product, a, b, multiply);
 }

@@ -1,48 +1,99 @@
-import type { Config, Constraint, SpaceDefinition } from '@tunefarm/plan';
-import { precisionConstraints } from '../../operations/precision.ts';
+import type { Config } from '@tunefarm/plan';
+import { combine, flagKnob, type Knobs, knob, type Tuning } from '../../tile/family.ts';
+import { tileExpressions } from '../../tile/knobs.ts';
 import {
-  packedFits,
-  plainTileConfig,
-  type TileNames,
-  tileConstraints,
-  tileExpressions,
-  tileParameters,
-} from '../../tile/knobs.ts';
-import { type GemmProblem, gemmFlops } from '../problem.ts';
+  columnImageKnob,
+  namesFor,
+  outerKnobs,
+  type ProductShape,
+  packedCopy,
+  stagingKnobs,
+} from '../../tile/outer-knobs.ts';
+import {
+  cpuPresets,
+  desktopTile,
+  fitStaged,
+  fitsAnyImage,
+  fitTile,
+  phoneTile,
+  type Wanted,
+} from '../../tile/presets.ts';
+import type { GemmProblem } from '../problem.ts';
+import { productShape } from '../product.ts';
 
-export const names: TileNames = {
-  row: { items: 'M_DIM', tile: 'M_THR', extent: 'm' },
-  column: { items: 'N_DIM', tile: 'N_THR', extent: 'n' },
-};
+const folds = [1, 2, 3, 4, 5, 8, 16, 32];
 
-const { rowBlocks, columnBlocks, coveredRows, coveredColumns } = tileExpressions(names);
-
-export const parameters = [
-  ...tileParameters(names),
-  { name: 'PACK_A', values: [false, true] },
-  { name: 'PACK_B', values: [false, true] },
-  // The side along which consecutive groups advance. They share the other side's operand in cache.
-  { name: 'ORDER', values: ['n', 'm'] },
-];
-
-export function space(problem: GemmProblem): SpaceDefinition {
-  const constraints: Constraint[] = [
-    ...precisionConstraints(problem),
-    ...tileConstraints(names, gemmFlops(problem)),
-    // A longer pass would never run, or would multiply zeros.
-    { class: 'problem', name: 'pass fits', text: 'K_BLK <= k' },
-    // A single row or column of blocks has only one order.
-    {
-      class: 'problem',
-      name: 'order matters',
-      text: `ORDER == 'n' or (${rowBlocks} > 1 and ${columnBlocks} > 1)`,
+export function tuneTiled(problem: GemmProblem): Tuning {
+  const { k, batch, transA, shareB, storage } = problem;
+  const canFold = shareB > 1 && !transA;
+  const shape = productShape(problem, namesFor(canFold ? '(m * FOLD)' : 'm', 'n'));
+  const { rowBlocks, columnBlocks } = tileExpressions(shape.names);
+  const fold = folds.findLast((each) => canFold && shareB % each === 0) ?? 1;
+  const foldedShape = productShape({ ...problem, m: problem.m * fold });
+  const isPackingWorthIt = problem.transB || problem.m * fold >= 32;
+  return {
+    knobs: [
+      outerKnobs(shape),
+      stagingKnobs(shape),
+      flagKnob('PACK_A', false),
+      packedCopy('packed a', storage, shape.names, 'row', `(${batch} // FOLD) * ${k}`, 'PACK_A'),
+      operandKnobs(problem, shape, 'not STAGE and not PACK_A'),
+      knob('FOLD', folds, {
+        class: 'problem',
+        name: 'folded rows are neighbours',
+        text: canFold ? `${shareB} % FOLD == 0` : 'FOLD == 1',
+      }),
+      knob('BAND', [0, 4, 16, 64], {
+        class: 'problem',
+        name: 'bands are several',
+        text: `BAND == 0 or (min(${rowBlocks}, ${columnBlocks}) > 1 and 2 * BAND <= (${rowBlocks} if ORDER == 'm' else ${columnBlocks}))`,
+      }),
+    ],
+    presets: {
+      ...cpuPresets(foldedShape, { PACK_B: isPackingWorthIt, FOLD: fold }),
+      phone: withVectorsOfA(problem, fitTile(shape, phoneTile)),
+      adreno: adrenoPreset(problem, shape),
+      boda: fitStaged(shape, desktopTile),
+      'double-buffered': { ...doubleBuffered(foldedShape), FOLD: fold },
     },
-    packedFits('PACK_A', 'packed a fits', `batch * k * ${coveredRows}`),
-    packedFits('PACK_B', 'packed b fits', `batch * k * ${coveredColumns}`),
-  ];
-  return { parameters, constraints };
+  };
 }
 
-export function defaultConfig({ m, n }: GemmProblem): Config {
-  return { ...plainTileConfig(names, { row: m, column: n }), PACK_A: false, PACK_B: false, ORDER: 'n' };
+/** How b is kept, and how a is loaded where `isAInPlace` holds. */
+export function operandKnobs(problem: GemmProblem, shape: ProductShape, isAInPlace: string): Knobs {
+  const { k, batch, transA, shareB, storage } = problem;
+  const steps = (batch / shareB) * k;
+  return combine(
+    flagKnob('PACK_B', false),
+    columnImageKnob('IMAGE_B', shape, steps),
+    packedCopy('packed b', storage, shape.names, 'column', steps, '(PACK_B or IMAGE_B)'),
+    { constraints: [{ class: 'algorithm', name: 'b has one copy', text: 'not (PACK_B and IMAGE_B)' }] },
+    knob('A_VECTOR', [1, 2, 4], {
+      class: 'algorithm',
+      name: 'vectors of a lie along k',
+      text: transA ? 'A_VECTOR == 1' : `A_VECTOR == 1 or (${isAInPlace} and A_VECTOR <= K_BLK)`,
+    }),
+  );
+}
+
+export function withVectorsOfA({ transA }: GemmProblem, tile: Config): Config {
+  return { ...tile, A_VECTOR: transA ? 1 : Math.min(4, Number(tile.K_BLK)) };
+}
+
+/** Qualcomm's: 8×4 sums to an item, b through the texture cache, and a in 4-vectors through the other. */
+export function adrenoPreset(problem: GemmProblem, shape: ProductShape): Config {
+  const { n, k, batch, shareB } = problem;
+  const tile = fitTile(shape, { group: [8, 8], tile: [8, 4], vector: 4, pass: 4 });
+  const fits = tile.VECTOR === 4 && fitsAnyImage(n / 3, (batch / shareB) * k);
+  return { ...withVectorsOfA(problem, tile), IMAGE_B: fits };
+}
+
+/** Blocks of 64×64×8 for 64 items, in padded local memory that holds two passes. */
+function doubleBuffered(shape: ProductShape): Config {
+  const wanted: Wanted = { group: [8, 8], tile: [8, 8], vector: 4, pass: 8 };
+  const { M_DIM, N_DIM, M_THR, N_THR } = fitTile(shape, wanted) as Record<string, number>;
+  // A group that had to shrink cannot hold as long a pass in its registers.
+  const pass = Math.min(wanted.pass, (32 * M_DIM! * N_DIM!) / (M_DIM! * M_THR! + N_DIM! * N_THR!));
+  const tile = fitStaged(shape, { ...wanted, pass });
+  return { ...tile, DOUBLE_BUFFER: tile.STAGE!, PAD_LOCAL: tile.STAGE! };
 }
