@@ -13,6 +13,8 @@ export interface LocalArray {
   length: number;
   /** A second name, by which `load` and `store` see the same memory as halves. */
   asHalves?: string;
+  /** It starts where a vector of any width may. */
+  aligned?: boolean;
 }
 
 /** One kernel and its launch. Declarations are data, because each language puts them somewhere else. */
@@ -68,6 +70,11 @@ export interface Dialect {
   load(buffer: PlanBuffer, index: Index, width: number): string;
   /** Integers are rounded to the nearest, and saturate. */
   store(buffer: PlanBuffer, index: Index, width: number, value: string): string;
+  /**
+   * `load` and `store` for an index that `width` divides, which is then one access. Not for the caller's
+   * buffers, whose start may be unaligned. A local array must be `aligned`.
+   */
+  aligned(space: 'global' | 'local'): Pick<Dialect, 'load' | 'store'>;
   /** Four reals. Outside the image they are zeros, or those of the nearest texel. */
   readTexel(image: PlanImage, x: Index, y: Index, outside?: 'zero' | 'edge'): string;
   writeTexel(image: PlanImage, x: Index, y: Index, value: string): string;

@@ -139,6 +139,19 @@ export function openclIn(precision: Precision): Dialect {
       const rounding = isFloating(buffer.type) ? '' : '_sat_rte';
       return storeRaw(buffer, index, width, `convert_${buffer.type}${suffix(width)}${rounding}(${value})`);
     },
+    aligned(space) {
+      const isPlain = (buffer: PlanBuffer, width: number) => width === 1 || buffer.type !== precision;
+      const whole = (buffer: PlanBuffer, index: Index, width: number, qualifier = '') =>
+        `*(__${space} ${qualifier}${reals(width)}*)(${address(buffer, index)})`;
+      return {
+        load: (buffer, index, width) =>
+          isPlain(buffer, width) ? this.load(buffer, index, width) : whole(buffer, index, width, 'const '),
+        store: (buffer, index, width, value) =>
+          isPlain(buffer, width)
+            ? this.store(buffer, index, width, value)
+            : `${whole(buffer, index, width)} = ${value};`,
+      };
+    },
     readTexel(image, x, y, outside = 'zero') {
       const kind = texelKind(image);
       const texel = `read_image${kind}(${image.name}, ${outside}Outside, (int2)(${x}, ${y}))`;
@@ -174,7 +187,7 @@ export function openclIn(precision: Precision): Dialect {
         block(
           `__kernel void ${name}(${parameters.join(', ')})`,
           localArrays.map((array) => [
-            `__local ${reals(array.width)} ${array.name}[${array.length}];`,
+            `__local ${reals(array.width)} ${array.name}[${array.length}]${array.aligned ? ' __attribute__((aligned(64)))' : ''};`,
             array.asHalves !== undefined && `__local half* ${array.asHalves} = (__local half*)${array.name};`,
           ]),
           body,
