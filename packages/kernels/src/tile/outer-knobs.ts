@@ -85,7 +85,7 @@ export function outerKnobs(shape: ProductShape, items?: string): Knobs {
   return combine(tileKnobs(shape, items), orderKnob(shape));
 }
 
-export function stagingKnobs({ names }: ProductShape): Knobs {
+export function stagingKnobs({ names }: Pick<ProductShape, 'names'>): Knobs {
   const { rowBlock, columnBlock } = tileExpressions(names);
   const floats = `(${rowBlock} + ${columnBlock})`;
   const padding = '(4 + max(4, VECTOR) if PAD_LOCAL else 0)';
