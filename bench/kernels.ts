@@ -1,107 +1,90 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { findKernel, parseProblem } from '@tunefarm/kernels';
-import { type Config, formatValues, median, type Plan, type Workload } from '@tunefarm/plan';
-import { buildEntry } from '@tunefarm/tests/support/built';
-import { openPlanDevice, type PlanDevice } from '@tunefarm/tests/support/plan-device';
-import type { ClblastJob } from './kernels-clblast.ts';
-import { findPeak, type Peak, peakFlops, peakLasting, peakPlan } from './kernels-peak.ts';
+import { formatValues } from '@tunefarm/plan';
+import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
+import { onNewFarm, type RunTune } from './cli.ts';
+import type { ClblastJob, ClblastTimes } from './kernels-clblast.ts';
+import { type Group, groups, type Measured } from './kernels-groups.ts';
+import { findPeak, type Peak } from './kernels-peak.ts';
+import { onPlanDevice, timeAgainstPeak, tuneWinner } from './kernels-timing.ts';
 
-export type Tune = (
-  kernel: string,
-  problem: string,
-  budget: number,
-) => Promise<{ plan: Plan; config: Config; timeMs: number; gflops: number }>;
+const rounds = 31;
 
-const budget = 100;
-const rounds = 41;
-
-/** `share` is of the FMA peak. */
-const targets = [
-  { kernel: 'gemm', problem: 'm=1024,n=1024,k=1024', share: 0.7 },
-  ...[2, 3, 4, 5].map((layer) => ({ kernel: 'conv2d', problem: `alexnet-l${layer},batch=16`, share: 0.57 })),
-];
-
-/** Tunes each target, and compares the winner with the FMA peak and with CLBlast on the same device. */
-export async function benchKernels(tune: Tune): Promise<void> {
-  const entry = await buildEntry('runner');
-  const device = await openPlanDevice({ command: process.execPath, args: [entry.path] });
-  try {
+/** Tunes each problem, and compares the winner with the FMA peak and with CLBlast on the same device. */
+export async function benchKernels(names: string[] = Object.keys(groups), budget?: number): Promise<void> {
+  await onPlanDevice(async (device) => {
     const peak = await findPeak(device);
     const { width, chains } = peak.kernel;
-    console.log(`Kernels: GFLOPS after ${budget} trials each, on ${device.info.name}`);
+    console.log(`GFLOPS on ${device.info.name}`);
     console.log(`FMA peak: ${peak.gflops.toFixed(0)}, with ${chains} chains of ${width} floats`);
-    console.log(row('problem', ['CLBlast', 'in farm', 're-timed', 'peak', 'share', 'target', '']));
-    for (const target of targets) await benchTarget(device, peak, target, tune);
-    console.log(`"re-timed" and "peak" are medians of ${rounds} interleaved rounds; "share" is their ratio.`);
-  } finally {
-    await device.close();
-    entry.remove();
-  }
+    for (const name of names) {
+      const group = groups[name]!;
+      const rows = group.rows.map((row) => ({ ...row, budget: budget ?? row.budget }));
+      console.log(`\n${name}: ${group.families?.join(', ') ?? `all families of ${group.operation}`}`);
+      await onNewFarm((tune) => benchGroup(device, peak, { ...group, rows }, tune));
+    }
+    console.log(
+      `\n"re-timed" and "peak" are medians of ${rounds} interleaved rounds; "share" is their ratio.`,
+    );
+    console.log('"lead" is over the faster of CLBlast\'s ways; its im2col is followed by its faster GEMM.');
+  });
 }
 
-async function benchTarget(device: PlanDevice, peak: Peak, target: (typeof targets)[number], tune: Tune) {
-  const { operation } = findKernel(target.kernel);
-  const problem = parseProblem(operation, target.problem);
-  const gflopsOf = (ms: number) => operation.flops(problem)! / ms / 1e6;
-  const winner = await tune(target.kernel, target.problem, budget);
-  const retimed = await timeAgainstPeak(device, peak, winner, operation.workload(problem));
-  const clblastMs = timeClblast({
+async function benchGroup(device: PlanDevice, peak: Peak, group: Group, tune: RunTune): Promise<void> {
+  const { operation } = findKernel(group.operation);
+  const problems = group.rows.map(({ problem }) => parseProblem(operation, problem));
+  const clblast = timeClblast({
     library: device.library,
     deviceIndex: device.index,
     operation: operation.name,
-    problem,
-    buffers: winner.plan.buffers.filter(({ role }) => role !== 'scratch'),
+    problems,
   });
-  const share = gflopsOf(retimed.winnerMs) / retimed.peakGflops;
-  const speeds = [winner.gflops, gflopsOf(retimed.winnerMs), retimed.peakGflops];
-  console.log(
-    row(`${target.kernel} ${target.problem}`, [
-      clblastMs === null ? 'failed' : gflopsOf(clblastMs).toFixed(1),
-      ...speeds.map((gflops) => gflops.toFixed(0)),
-      ...[share, target.share].map((part) => `${(100 * part).toFixed(0)}%`),
-      share >= target.share ? 'met' : 'MISSED',
-    ]),
-  );
-  console.log(`    ${formatValues(winner.config, ' ')}`);
-}
-
-/** The two take turns and run about as long, so that the neighbours' load slows both alike. */
-async function timeAgainstPeak(
-  device: PlanDevice,
-  peak: Peak,
-  winner: { plan: Plan; timeMs: number },
-  workload: Workload,
-) {
-  const kernel = peakLasting(device.info, peak, winner.timeMs);
-  const ours = await device.load(winner.plan, workload.fills);
-  const yardstick = await device.load(peakPlan(device.info, kernel), {});
-  const winnerTimes: number[] = [];
-  const peakTimes: number[] = [];
-  await ours.run();
-  for (let round = 0; round < rounds; round++) {
-    peakTimes.push(await yardstick.run());
-    winnerTimes.push(await ours.run());
+  const ways = Object.keys(clblast[0] ?? {});
+  console.log(line('problem', ['trials', ...ways, 'in farm', 're-timed', 'peak', 'share', 'lead']));
+  const measured: Measured[] = [];
+  for (const [index, row] of group.rows.entries()) {
+    const winner = await tuneWinner(tune, { ...group, ...row });
+    const { winnerMs, peakGflops } = await timeAgainstPeak(device, peak, winner, rounds);
+    const gflopsOf = (ms: number) => operation.flops(winner.problem)! / ms / 1e6;
+    const rivals = ways.map((way) => clblast[index]?.[way] ?? Number.NaN);
+    const share = gflopsOf(winnerMs) / peakGflops;
+    const lead = rivals.length > 0 ? Math.min(...rivals) / winnerMs : Number.NaN;
+    measured.push({ ...row, share, lead });
+    console.log(
+      line(`${row.problem}${(row.layers ?? 1) > 1 ? ` ×${row.layers}` : ''}`, [
+        String(row.budget),
+        ...rivals.map((ms) => gflopsOf(ms).toFixed(1)),
+        ...[gflopsOf(winner.timeMs), gflopsOf(winnerMs), peakGflops].map((gflops) => gflops.toFixed(0)),
+        `${(100 * share).toFixed(0)}%`,
+        `${lead.toFixed(1)}×`,
+      ]),
+    );
+    console.log(`    ${winner.family} ${formatValues(winner.config, ' ')}`);
   }
-  await ours.release();
-  await yardstick.release();
-  return {
-    winnerMs: median(winnerTimes),
-    peakGflops: peakFlops(device.info, kernel) / median(peakTimes) / 1e6,
-  };
+  for (const { name, least, unit, of } of group.targets) {
+    const value = of(measured);
+    console.log(
+      `  ${name}: ${value.toFixed(1)}${unit} (target: ${least}${unit}) ${value >= least ? 'met' : 'MISSED'}`,
+    );
+  }
 }
 
-/** Null, with the reason printed, where CLBlast is missing or fails. */
-function timeClblast(job: ClblastJob): number | null {
+/** Those that ran, with the reason printed where CLBlast is missing or fails. */
+function timeClblast(job: ClblastJob): ClblastTimes[] {
   const script = fileURLToPath(new URL('kernels-clblast.ts', import.meta.url));
   const args = ['--import', import.meta.resolve('tsx'), script, JSON.stringify(job)];
-  const child = spawnSync(process.execPath, args, { encoding: 'utf8', timeout: 600_000 });
-  if (child.status === 0) return Number(child.stdout.trim().split('\n').at(-1));
-  const reason = /^\w*Error: .*/m.exec(child.stderr)?.[0] ?? child.signal ?? child.stderr;
-  console.error(`CLBlast did not run (on Debian, it is libclblast1): ${reason}`);
-  return null;
+  const child = spawnSync(process.execPath, args, { encoding: 'utf8', timeout: 900_000 });
+  if (child.status !== 0) {
+    const reason = /^\w*Error: .*/m.exec(child.stderr)?.[0] ?? child.signal ?? child.stderr;
+    console.error(`CLBlast did not finish (on Debian, it is libclblast1): ${reason}`);
+  }
+  return child.stdout
+    .split('\n')
+    .filter((text) => text.startsWith('{'))
+    .map((text) => JSON.parse(text));
 }
 
-function row(label: string, cells: string[]): string {
+function line(label: string, cells: string[]): string {
   return `  ${label.padEnd(28)}${cells.map((cell) => cell.padStart(9)).join('')}`.trimEnd();
 }

@@ -1,10 +1,12 @@
 import { resolve } from 'node:path';
-import { Argument, Command } from 'commander';
-import { onNewFarm, planOf } from './cli.ts';
+import { Argument, Command, Option } from 'commander';
+import { onNewFarm } from './cli.ts';
 
 interface Options {
   data?: string;
   seeds: number;
+  groups?: string[];
+  budget?: number;
 }
 
 function withData(run: (directory: string) => Promise<void>) {
@@ -23,13 +25,7 @@ const parts: Record<string, (options: Options) => Promise<void>> = {
       const { wallMs, best } = await onNewFarm((tune) => tune([spec], env));
       return { wallMs, config: best.config };
     }),
-  kernels: async () =>
-    (await import('./kernels.ts')).benchKernels(async (kernel, problemText, budget) => {
-      const { best, problem } = await onNewFarm((tune) =>
-        tune([kernel, '--problem', problemText, '--budget', String(budget)]),
-      );
-      return { ...best, plan: planOf(best, problem) };
-    }),
+  kernels: async ({ groups, budget }) => (await import('./kernels.ts')).benchKernels(groups, budget),
   bundles: async () => (await import('./bundles.ts')).benchBundles(),
   dashboard: async () => (await import('./dashboard.ts')).benchDashboard(),
   transfer: async ({ seeds }) => (await import('./transfer.ts')).benchTransfer(seeds),
@@ -40,6 +36,15 @@ await new Command('npm run bench --')
   .addArgument(new Argument('[parts...]', 'by default, all').choices(Object.keys(parts)))
   .option('--data <dir>', 'a folder with spaces/ and landscapes/')
   .option('--seeds <count>', 'for the live transfer', Number, 3)
+  .addOption(
+    new Option('--groups <names...>', 'of the kernels; by default, all').choices([
+      'gemm',
+      'vgg',
+      'shapes',
+      'alexnet',
+    ]),
+  )
+  .option('--budget <trials>', 'for each tuned problem, in place of its own', Number)
   .action(async (names: string[], options: Options) => {
     for (const name of names.length > 0 ? names : Object.keys(parts)) {
       console.log(`\n== ${name}`);
