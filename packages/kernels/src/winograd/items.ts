@@ -54,7 +54,7 @@ export function filterKernel(dialect: Dialect, tiled: Tiled, target: Panels): Ke
       { axis: 'filter', width },
       itemsPerGroup,
       transformFilter({ dialect, width, unrolled: false }, tiled, 'filter', (state, value) =>
-        dialect.store(target.buffer, target.index(plus(first, state), 'filter', 'channel'), width, value),
+        target.store(target.index(plus(first, state), 'filter', 'channel'), width, value),
       ),
     ),
   };

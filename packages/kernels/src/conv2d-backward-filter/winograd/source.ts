@@ -53,7 +53,7 @@ export function draftWinograd(dialect: Dialect, problem: ConvShape, config: Conf
         stages.group,
         declareTile(grid, 'tile'),
         transformToStates(style, shape, which, load, (state, value) =>
-          dialect.store(target.buffer, target.index(state, 'channel', 'tile'), style.width, value),
+          target.store(target.index(state, 'channel', 'tile'), style.width, value),
         ),
       ),
     };
@@ -74,7 +74,7 @@ export function draftWinograd(dialect: Dialect, problem: ConvShape, config: Conf
       transformFromStates(
         style,
         shape,
-        (state) => dialect.load(sums.buffer, sums.index(state, 'filter', 'channel'), style.width),
+        (state) => sums.load(sums.index(state, 'filter', 'channel'), style.width),
         (r, s, value) =>
           storeLanes(
             dialect,

@@ -65,7 +65,7 @@ export function defaultConfig(correlation: Correlation): Config {
 export function presets(correlation: Correlation): Record<string, Config> {
   const { problem, size, pool } = correlation;
   const smallest = tileSides(problem, pool)[0]!;
-  const onCpu = tilesByCost(problem, size, pool, (states, tiles) => states * (tiles + 20))
+  const onCpu = tilesByCost(problem, size, pool, (states, tiles) => states * (tiles + 10))
     .slice(0, 2)
     .map((tile) =>
       withBlock(correlation, tile, true, (counts) => cpuBlock(counts, { M_DIM: 2, N_DIM: 2 }, 64)),

@@ -57,8 +57,7 @@ export function draftWinograd(dialect: Dialect, correlation: Correlation, config
         shape,
         'input',
         inputReader(style, tiled, imagesFastest ? 'image' : 'channel'),
-        (state, value) =>
-          dialect.store(transformed.buffer, transformed.index(state, 'slot', 'channel'), style.width, value),
+        (state, value) => transformed.store(transformed.index(state, 'slot', 'channel'), style.width, value),
       ),
     ),
   };
@@ -70,7 +69,7 @@ export function draftWinograd(dialect: Dialect, correlation: Correlation, config
     writes: [outputs.buffer],
     ...overTiles('filter', (style) =>
       finishTile(style, tiled, imagesFastest ? 'image' : 'filter', (state) =>
-        dialect.load(sums.buffer, sumIndex(state), style.width),
+        sums.load(sumIndex(state), style.width),
       ),
     ),
   };

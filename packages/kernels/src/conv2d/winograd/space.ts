@@ -110,9 +110,12 @@ export function presets(correlation: Correlation): Record<string, Config> {
   // Reading a transformed weight takes as long as so many products. With few tiles, a small tile wins.
   const ranked = (productsPerWeight: number) =>
     tilesByCost(problem, size, pool, (states, tiles) => states * (tiles + productsPerWeight));
-  const onCpu = ranked(20)
+  // Each chunk reads all transformed weights, so it should not be smaller than they are.
+  const { filter, channel, s } = correlation.weights.sizes;
+  const cacheBytes = (tile: number) => Math.max(12 * mebibyte, 8 * (tile + s - 1) ** 2 * filter * channel);
+  const onCpu = ranked(10)
     .slice(0, 2)
-    .map((tile) => inChunks(correlation, tile, 8 * mebibyte, cpuConfig));
+    .map((tile) => inChunks(correlation, tile, cacheBytes(tile), cpuConfig));
   return {
     ...numbered('cpu', onCpu),
     desktop: inChunks(correlation, ranked(50)[0]!, 512 * mebibyte, (counts) =>

@@ -43,7 +43,7 @@ export function fusedCorrelation(
       transformFilter(style, tiled, along === 'side' ? 'filter' : 'channel', put),
     ],
   };
-  const transformed = panels(`transformedWeights${states}`, {
+  const transformed = panels(dialect, `transformedWeights${states}`, {
     matrices: parts * states,
     extent: roundUp(filters, floatsOf(columns)),
     steps: channels,
@@ -53,7 +53,7 @@ export function fusedCorrelation(
     read(panel, offset, depth) {
       const matrix = plus(times('part', states), 'state');
       const index = transformed.indexInPanel(matrix, panel, offset, plus('firstChannel', depth));
-      return dialect.load(transformed.buffer, index, columns.width);
+      return transformed.load(index, columns.width);
     },
   };
 

@@ -7,20 +7,21 @@ import { type Index, plus, times } from '../../writer/indices.ts';
 import { skew } from '../panels.ts';
 import { floatsOf, itemsOf } from './block.ts';
 import type { FusedProduct } from './product.ts';
-import { columnSlot, floats, halves, rowSlot, type Slice, sliceCode } from './slice.ts';
+import { columnSlot, floats, halves, rowSlot, sliceCode } from './slice.ts';
 import { overTasks, styleFor } from './stage.ts';
 
 export function fusedKernel(dialect: Dialect, product: FusedProduct): Kernel {
   const { name, reads, writes, block } = product;
   const { rows, columns } = block.tiling;
-  const slice = sliceCode(dialect, product);
-  const { body, length } = (block.serial ? jobsInTurn : jobsTogether)(dialect, product, slice);
+  const { body, length } = (block.serial ? jobsInTurn : jobsTogether)(dialect, product);
   const items = itemsOf(block);
   return {
     name,
     reads,
     writes,
-    localArrays: [{ name: floats.name, width: 1, length, ...(block.halves && { asHalves: halves.name }) }],
+    localArrays: [
+      { name: floats.name, width: 1, length, aligned: true, ...(block.halves && { asHalves: halves.name }) },
+    ],
     local: [items, 1, 1],
     global: [items * blockCount(rows), blockCount(columns), product.layers],
     body: [
@@ -55,13 +56,16 @@ function finishLines(
     constant('column', 'columnStart + slot'),
     braces(
       guards.length > 0 ? `if (${guards.join(' && ')})` : '',
-      finish(style, (state) => dialect.load(floats, indexOf(state, 'lineTask', 'slot'), style.width)),
+      finish(style, (state) =>
+        dialect.aligned('local').load(floats, indexOf(state, 'lineTask', 'slot'), style.width),
+      ),
     ),
   );
 }
 
 /** An item for each job. At the end the sums change hands through the stage, one row of each job at a time. */
-function jobsTogether(dialect: Dialect, product: FusedProduct, slice: Slice) {
+function jobsTogether(dialect: Dialect, product: FusedProduct) {
+  const slice = sliceCode(dialect, product, 0);
   const { block } = product;
   const { states, tiling } = block;
   const { rows, columns } = tiling;
@@ -70,12 +74,14 @@ function jobsTogether(dialect: Dialect, product: FusedProduct, slice: Slice) {
     plus(times(state, stride), times(line, floatsOf(columns)), slot);
   const handOver = (row: number) =>
     repeat(columns.values, (value) =>
-      dialect.store(
-        floats,
-        indexOf('state', 'rowItem', columnSlot(block, value)),
-        columns.width,
-        sumName(row, value),
-      ),
+      dialect
+        .aligned('local')
+        .store(
+          floats,
+          indexOf('state', 'rowItem', columnSlot(block, value)),
+          columns.width,
+          sumName(row, value),
+        ),
     );
   const body = [
     constant('item', dialect.localId(0)),
@@ -103,13 +109,15 @@ function jobsTogether(dialect: Dialect, product: FusedProduct, slice: Slice) {
 }
 
 /** One item, and no barriers. Local memory is a CPU's cache here, and holds all the block's sums. */
-function jobsInTurn(dialect: Dialect, product: FusedProduct, slice: Slice) {
+function jobsInTurn(dialect: Dialect, product: FusedProduct) {
   const { block, slices } = product;
   const { states, tiling } = block;
   const { rows, columns } = tiling;
   const stride = floatsOf(rows) * floatsOf(columns) + skew;
+  const slice = sliceCode(dialect, product, states * stride);
+  const { load, store } = dialect.aligned('local');
   const indexOf = (state: Index, line: Index, slot: Index) =>
-    plus(times(state, stride), times(line, floatsOf(columns)), slot, slice.length);
+    plus(times(state, stride), times(line, floatsOf(columns)), slot);
   const eachStored = (code: (index: Index, sum: string) => Code) =>
     eachSum(tiling, (row, value) =>
       code(indexOf('state', rowSlot(block, row), columnSlot(block, value)), sumName(row, value)),
@@ -120,9 +128,9 @@ function jobsInTurn(dialect: Dialect, product: FusedProduct, slice: Slice) {
     slices !== 1 &&
       braces(
         'if (slice > 0)',
-        eachStored((index, sum) => `${sum} += ${dialect.load(floats, index, columns.width)};`),
+        eachStored((index, sum) => `${sum} += ${load(floats, index, columns.width)};`),
       ),
-    eachStored((index, sum) => dialect.store(floats, index, columns.width, sum)),
+    eachStored((index, sum) => store(floats, index, columns.width, sum)),
   ];
   const jobs = loop(
     'state',

@@ -110,18 +110,18 @@ export function plainBlock(counts: BlockCounts, localBytes = 4096): Config {
   return groupBlock(counts, { M_DIM, N_DIM, M_THR: 4, N_THR: 4, VECTOR: 4 }, localBytes);
 }
 
-/** For a lone item: sums that fill most of 32 registers of 16 floats, and a block that stays in `cacheBytes`. */
-export function cpuBlock(
-  counts: BlockCounts,
-  wish: Pick<BlockKnobs, 'M_DIM' | 'N_DIM'> & Partial<BlockKnobs>,
-  slice: number,
-): Config {
+/** The local memory that a CPU preset takes: half of a large L2 cache. */
+const cpuCacheBytes = 512 * 1024;
+
+/** For a lone item: sums that fill most of 32 registers of 16 floats, in a block that leaves room for a slice. */
+export function cpuBlock(counts: BlockCounts, wish: Partial<BlockKnobs>, slice: number): Config {
   const N_THR = leastPadding(counts.column, [64, 48, 32]);
-  const block = fitBlock(blockParameters, counts, {
-    M_THR: N_THR === 64 ? 6 : 8,
-    N_THR,
-    VECTOR: 16,
-    ...wish,
+  const tile = { M_DIM: 1, M_THR: N_THR === 64 ? 6 : 8, N_THR, VECTOR: 16, ...wish };
+  const [wide, narrow] = [wish.N_DIM ?? 1, 1].map((N_DIM) => {
+    const block = fitBlock(blockParameters, counts, { ...tile, N_DIM });
+    const sums = block.M_DIM * block.M_THR * block.N_DIM * block.N_THR;
+    const K_BLK = sliceFor(counts, block, slice, cpuCacheBytes / 4 / counts.states - sums - 3 * skew);
+    return { ...block, K_BLK, SERIAL: true, BUFFERS: 1 };
   });
-  return { ...block, K_BLK: sliceFor(counts, block, slice, Infinity), SERIAL: true, BUFFERS: 1 };
+  return 2 * wide!.K_BLK >= narrow!.K_BLK ? wide! : narrow!;
 }

@@ -1,12 +1,12 @@
 import type { PlanBuffer } from '@tunefarm/plan';
 import { outerProduct } from '../../tile/multiply.ts';
 import type { Side } from '../../tile/tiling.ts';
-import { block as braces, type Code, constant, loop, repeat } from '../../writer/code.ts';
+import { block as braces, type Code, loop, repeat } from '../../writer/code.ts';
 import type { Dialect } from '../../writer/dialect.ts';
 import { type Index, plus, remainder, times } from '../../writer/indices.ts';
 import type { Block } from './block.ts';
 import type { FusedProduct, StoredOperand } from './product.ts';
-import { fillStage, type StagedOperand, stageOf } from './stage.ts';
+import { fillStage, localAccess, type StagedOperand, stageOf } from './stage.ts';
 
 const localView = (name: string, type: 'float' | 'half'): PlanBuffer => ({
   name,
@@ -19,7 +19,7 @@ export const floats = localView('stage', 'float');
 export const halves = localView('stageHalves', 'half');
 
 /** The two halves of a slice's work, and the floats of local memory that they need. */
-export interface Slice {
+interface Slice {
   length: number;
   fill: Code;
   /** Adds to the sums of the job named by `state`, `rowItem` and `columnItem`. */
@@ -53,29 +53,33 @@ function storedColumns(block: Block, { read }: StoredOperand): SliceOperand {
   };
 }
 
-export function sliceCode(dialect: Dialect, product: FusedProduct): Slice {
+/** Its stages lie in local memory from `first` on: the columns' before the rows', which keeps vectors aligned. */
+export function sliceCode(dialect: Dialect, product: FusedProduct, first: number): Slice {
   const { block, depthLeft } = product;
   const { tiling, serial, buffers } = block;
   const { rows, columns, stepsPerPass } = tiling;
   const memory = block.halves ? halves : floats;
   function staged(side: Side, operand: StagedOperand, offset: number): SliceOperand {
     const stage = stageOf(block, side, operand);
-    const start = plus(buffers > 1 ? 'buffer' : 0, offset);
+    const start = plus(times(remainder('slice', buffers), stage.length), offset);
     const slotOf = side === rows ? rowSlot : columnSlot;
     return {
-      length: stage.length,
+      length: buffers * stage.length,
       fill: fillStage(dialect, block, side, operand, { memory, start, stage }, depthLeft),
       read: (value, depth) =>
-        dialect.load(memory, plus(start, stage.index('state', slotOf(block, value), depth)), side.width),
+        localAccess(dialect, block, side.width).load(
+          memory,
+          plus(start, stage.index('state', slotOf(block, value), depth)),
+          side.width,
+        ),
     };
   }
 
-  const left = staged(rows, product.rows, 0);
   const right =
     'transform' in product.columns
-      ? staged(columns, product.columns, left.length)
+      ? staged(columns, product.columns, first)
       : storedColumns(block, product.columns);
-  const perBuffer = left.length + right.length;
+  const left = staged(rows, product.rows, first + right.length);
   const step = (depth: Index) =>
     outerProduct(dialect, tiling, (side, value) => (side === rows ? left : right).read(value, depth));
   const unrolled = serial ? Math.min(stepsPerPass, 4) : stepsPerPass;
@@ -88,13 +92,8 @@ export function sliceCode(dialect: Dialect, product: FusedProduct): Slice {
           repeat(unrolled, (depth) => step(plus('k', depth))),
         );
   return {
-    length: Math.ceil((buffers * perBuffer) / (block.halves ? 2 : 1)),
-    fill: [
-      product.sliceHead,
-      buffers > 1 && constant('buffer', times(remainder('slice', buffers), perBuffer)),
-      left.fill,
-      right.fill,
-    ],
+    length: Math.ceil((left.length + right.length) / (block.halves ? 2 : 1)),
+    fill: [product.sliceHead, left.fill, right.fill],
     multiply:
       depthLeft === undefined
         ? whole

@@ -9,7 +9,7 @@ import { skew } from '../panels.ts';
 import type { Style } from '../transform.ts';
 import { type Block, floatsOf, itemsOf } from './block.ts';
 
-export type Direction = 'side' | 'depth';
+type Direction = 'side' | 'depth';
 
 /** An operand that the group transforms into local memory, slice by slice. */
 export interface StagedOperand {
@@ -31,7 +31,7 @@ export interface StagedOperand {
 export const bankShift = 4;
 
 /** Where an operand's slice lies in local memory. */
-export interface Stage {
+interface Stage {
   length: number;
   fastest: Direction | undefined;
   /** From the start of the stage. */
@@ -56,6 +56,15 @@ export function stageOf(block: Block, side: Side, operand: StagedOperand): Stage
       return plus(times(state, stride), times(depth, line), place);
     },
   };
+}
+
+/** Only padding moves a vector off its alignment. */
+export function localAccess(
+  dialect: Dialect,
+  { banks }: Block,
+  width: number,
+): Pick<Dialect, 'load' | 'store'> {
+  return banks === 'padded' && width > bankShift ? dialect : dialect.aligned('local');
 }
 
 /** Tasks in turn for a lone item, or spread over the group. `sizes` names a task's coordinates. */
@@ -104,7 +113,8 @@ export function fillStage(
       along === 'side'
         ? plus(start, stage.index(state, plus('slot', neighbour + lane), 'depth'))
         : plus(start, stage.index(state, plus('slot', neighbour), plus('depth', lane)));
-    if (width === 1 || along === stage.fastest) return dialect.store(memory, index(0), width, value);
+    if (width === 1 || along === stage.fastest)
+      return localAccess(dialect, block, width).store(memory, index(0), width, value);
     return repeat(width, (lane) => dialect.store(memory, index(lane), 1, dialect.lane(value, lane)));
   }
 

@@ -2,6 +2,7 @@
 import type { Config, Constraint, Parameter } from '@tunefarm/plan';
 import type { ConvShape } from '../../conv2d/shape.ts';
 import { tileConstraints, tileExpressions, tileParameters } from '../../tile/knobs.ts';
+import { stagingKnobs } from '../../tile/outer-knobs.ts';
 import { type BlockKnobs, type Extents, fitBlock, leastPadding, namesOf } from '../fit.ts';
 import { skew } from '../panels.ts';
 
@@ -11,11 +12,13 @@ export type ProductSizes = Record<'row' | 'column' | 'steps' | 'states', string>
 export const productNames = namesOf({ row: 'rows', column: 'columns' });
 
 const productParameters = tileParameters(productNames);
+const staging = stagingKnobs({ names: productNames });
 
 export function stagedParameters(tiles: number[]): Parameter[] {
   return [
     { name: 'TILE', values: tiles },
     ...productParameters,
+    ...staging.parameters!,
     // The vector width of the transforms.
     { name: 'LANES', values: [1, 2, 4, 8, 16] },
     { name: 'UNROLL', values: [false, true] },
@@ -30,6 +33,7 @@ export function stagedConstraints(sizes: ProductSizes, mostLanes: number, flops:
   const largest = `max(${rows} * ${steps}, ${steps} * ${columns}, ${rows} * ${columns})`;
   return [
     ...tileConstraints(namesOf(sizes), flops),
+    ...staging.constraints!,
     { class: 'problem', name: 'pass fits', text: `K_BLK <= ${steps}` },
     // A transform writes whole vectors into the product's panels.
     { class: 'problem', name: 'lanes fit', text: `LANES <= min(VECTOR, ${mostLanes})` },
@@ -65,6 +69,7 @@ function fitted(counts: ProductCounts, wish: BlockKnobs, stepsPerPass: number, s
     ...block,
     K_BLK: Math.min(stepsPerPass, 2 ** Math.floor(Math.log2(counts.steps))),
     STAGE: staged && block.M_DIM * block.N_DIM > 1,
+    ...staging.defaults,
     LANES: Math.min(block.VECTOR, counts.mostLanes),
     UNROLL: false,
   };
@@ -78,10 +83,17 @@ export function plainConfig(shape: ConvShape, counts: ProductCounts): Config {
   return fitted(counts, { M_DIM: 8, M_THR: 4, N_DIM: 8, N_THR: 4, VECTOR }, 1);
 }
 
-/** Blocks of 64×64×8 in local memory, with 8×8 sums to an item. */
+/** Blocks of 64×64×8 in two padded local buffers, with 8×8 sums to an item. */
 export function desktopConfig(shape: ConvShape, counts: ProductCounts): Config {
   const config = fitted(counts, { M_DIM: 8, M_THR: 8, N_DIM: 8, N_THR: 8, VECTOR: 4 }, 8, true);
-  return { ...config, LANES: 1, UNROLL: statesOf(shape, counts) <= 64 };
+  const isWhole = Number(config.M_DIM) * Number(config.N_DIM) >= 32;
+  return {
+    ...config,
+    DOUBLE_BUFFER: isWhole,
+    PAD_LOCAL: isWhole,
+    LANES: 1,
+    UNROLL: statesOf(shape, counts) <= 64,
+  };
 }
 
 /** No local memory, and few registers. */

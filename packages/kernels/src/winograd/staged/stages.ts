@@ -2,7 +2,6 @@ import type { Config } from '@tunefarm/plan';
 import { tilingOf } from '../../tile/knobs.ts';
 import type { Operand } from '../../tile/operand.ts';
 import { productKernel } from '../../tile/product.ts';
-import { bufferResult } from '../../tile/result.ts';
 import { blockCount, type Side, valuesPerBlock, valuesPerPanel } from '../../tile/tiling.ts';
 import type { Dialect, Kernel } from '../../writer/dialect.ts';
 import { times } from '../../writer/indices.ts';
@@ -13,7 +12,7 @@ import { type Panels, panels } from '../panels.ts';
 import type { Style } from '../transform.ts';
 import { productNames } from './knobs.ts';
 
-export interface StagedProduct extends Extents {
+interface StagedProduct extends Extents {
   states: number;
   steps: number;
   names: Record<Side['name'], string>;
@@ -21,7 +20,7 @@ export interface StagedProduct extends Extents {
   rowLayout: 'panels' | 'steps' | 'rows';
 }
 
-export interface Stages {
+interface Stages {
   row: Panels;
   column: Panels;
   /** Its places are the product's rows, and its steps the columns. */
@@ -37,16 +36,25 @@ export interface Stages {
 export function stagesOf(dialect: Dialect, config: Config, sizes: StagedProduct): Stages {
   const { states, steps, names, rowLayout } = sizes;
   const exact = tilingOf(productNames, config, sizes);
-  const padded = (side: Side) => ({ ...side, extent: blockCount(side) * valuesPerBlock(side) * side.width });
-  const tiling = { ...exact, rows: padded(exact.rows), columns: padded(exact.columns) };
+  const inBlocks = (side: Side) => ({
+    ...side,
+    extent: blockCount(side) * valuesPerBlock(side) * side.width,
+  });
+  const tiling = {
+    ...exact,
+    rows: inBlocks(exact.rows),
+    columns: inBlocks(exact.columns),
+    doubleBuffered: config.DOUBLE_BUFFER === true,
+    padded: config.PAD_LOCAL === true,
+  };
   const { rows, columns } = tiling;
 
   const packedWidth = (side: Side) => valuesPerPanel(side) * side.width;
   const bufferOf = (side: Side, panelWidth: number) =>
-    panels(names[side.name], { matrices: states, extent: side.extent, steps, panelWidth });
+    panels(dialect, names[side.name], { matrices: states, extent: side.extent, steps, panelWidth });
   const row = bufferOf(rows, { panels: packedWidth(rows), steps: 1, rows: rows.extent }[rowLayout]);
   const column = bufferOf(columns, packedWidth(columns));
-  const sums = panels('sums', {
+  const sums = panels(dialect, 'sums', {
     matrices: states,
     extent: rows.extent,
     steps: columns.extent,
@@ -62,18 +70,18 @@ export function stagesOf(dialect: Dialect, config: Config, sizes: StagedProduct)
         source.panelWidth === 1
           ? source.indexInPanel('batch', position, 0, step)
           : source.indexInPanel('batch', 0, position, step);
-      return dialect.load(
-        source.buffer,
-        source.panelWidth === packedWidth(side) ? packed : plain,
-        side.width,
-      );
+      return source.load(source.panelWidth === packedWidth(side) ? packed : plain, side.width);
     },
   });
   const product = productKernel(dialect, {
     name: 'multiply',
     tiling,
     operands: { row: operand(rows, row), column: operand(columns, column) },
-    result: bufferResult(dialect, sums.buffer, (place, step) => sums.index('batch', place, step)),
+    result: {
+      reads: [],
+      writes: [sums.buffer],
+      store: (place, step, width, sum) => sums.store(sums.index('batch', place, step), width, sum),
+    },
     steps,
     batches: states,
     // The longer side is then read from memory once, while the shorter stays in cache.
