@@ -73,6 +73,27 @@ export const needs = {
       zypper: 'opencl-headers gcc-c++',
     },
   },
+  cmake: {
+    name: 'CMake and make',
+    isMet: () => findProgram('cmake') && findProgram('make'),
+    packages: { 'apt-get': 'cmake make', dnf: 'cmake make', pacman: 'cmake make', zypper: 'cmake make' },
+  },
+  arm: {
+    name: 'a compiler and an emulator for aarch64',
+    isMet: () => findProgram('aarch64-linux-gnu-gcc') && findProgram('qemu-aarch64'),
+    packages: { 'apt-get': 'gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user' },
+  },
+  enrolling: {
+    name: 'ssh, sshd, curl and openssl',
+    isMet: () =>
+      existsSync('/usr/sbin/sshd') && ['ssh', 'curl', 'openssl'].every((name) => findProgram(name)),
+    packages: { 'apt-get': 'openssh-client openssh-server curl openssl' },
+  },
+  clfft: {
+    name: 'clFFT',
+    isMet: () => hasLibrary('libclFFT.so'),
+    packages: { 'apt-get': 'libclfft2' },
+  },
   clblast: {
     name: 'CLBlast',
     isMet: () => hasLibrary('libclblast.so'),

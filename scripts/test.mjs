@@ -11,6 +11,9 @@ if (
     needs.chromium,
     needs.compiler,
     needs.appBuilding,
+    needs.cmake,
+    needs.arm,
+    needs.enrolling,
   ]))
 )
   process.exit(1);

@@ -12,6 +12,7 @@
 
 enum { OUT_OF_RESOURCES = -5, OUT_OF_HOST_MEMORY = -6, PROFILING_UNAVAILABLE = -7, NO_PLATFORM = -1001 };
 enum { DEVICE_TYPE = 0x1000, DEVICE_NAME = 0x102b, DRIVER_VERSION = 0x102d, C_VERSION = 0x103d };
+enum { EXTENSIONS = 0x1030, UNIFIED_MEMORY = 0x1035, BUS_NV = 0x4008, BUS_AMD = 0x4037, BUS_KHR = 0x410f };
 enum { PROGRAM_SOURCE = 0x1164, KERNEL_PROGRAM = 0x1194, EVENT_START = 0x1282, EVENT_END = 0x1283 };
 enum { MOST_EVENTS = 4096, MOST_SLOWDOWN = 50 };
 
@@ -98,10 +99,16 @@ int clGetDeviceInfo(word device, uint32_t fact, size_t size, void *value, size_t
   const char *text = fact == DEVICE_NAME      ? getenv("FAULT_DEVICE_NAME")
                      : fact == DRIVER_VERSION ? getenv("FAULT_DRIVER_VERSION")
                      : fact == C_VERSION      ? getenv("FAULT_C_VERSION")
+                     : fact == EXTENSIONS     ? getenv("FAULT_CARD_EXTENSION")
                                               : NULL;
   if (text) {
     if (needed) *needed = strlen(text) + 1;
     if (value) snprintf(value, size, "%s", text);
+    return 0;
+  }
+  if (getenv("FAULT_CARD_EXTENSION") && (fact == UNIFIED_MEMORY || fact >= BUS_NV)) {
+    unsigned char *answer = memset(value, 0, size);
+    if (fact != UNIFIED_MEMORY) answer[fact == BUS_KHR ? 4 : fact == BUS_AMD ? 21 : 0] = 193;
     return 0;
   }
   int code = REAL(clGetDeviceInfo, device, fact, size, value, needed);
@@ -182,6 +189,11 @@ int clGetEventProfilingInfo(word event, uint32_t which, size_t size, uint64_t *t
   // Beyond what a double holds exactly.
   if (is("FAULT_EVENTS", "huge")) *time += 0xf000000000000000;
   return code;
+}
+
+// Under the name libvndksupport.so, it stands for Android's loader.
+void *android_load_sphal_library(const char *name, int flags) {
+  return strcmp(name, "libOpenCL.so") == 0 ? dlopen("libOpenCL.so.1", flags) : NULL;
 }
 
 #ifdef PIXEL

@@ -33,6 +33,8 @@ export interface Faults {
   FAULT_DRIVER_VERSION?: string;
   FAULT_C_VERSION?: string;
   FAULT_DEVICE_TYPE?: 'gpu';
+  /** It is a card on PCI bus 193, and says so through this extension. */
+  FAULT_CARD_EXTENSION?: string;
   /** Gets a line, with the process id first, for each `build`, `built`, `launch` and `fault`. */
   FAULT_LOG?: string;
 }

@@ -2,7 +2,7 @@ import { elementBytes } from '@tunefarm/plan';
 import { compareBits, compareValues } from './host/compare.ts';
 import { constantData, flippedData, randomData } from './host/data.ts';
 import { loadOpenCl } from './opencl/bindings.ts';
-import { type Context, describeDevice, deviceHandles, openContext } from './opencl/devices.ts';
+import { type Context, cardBus, describeDevice, deviceHandles, openContext } from './opencl/devices.ts';
 import { runGroups } from './opencl/launch.ts';
 import { candidateLibraries } from './opencl/libraries.ts';
 import { allocateBuffer, allocateImage, type Memory } from './opencl/memory.ts';
@@ -56,9 +56,13 @@ export function createHandlers(onRunning: (runningMs: number) => void): { [C in 
         return randomData(source, type, length);
       case 'constant':
         return constantData(source.value, type, length);
-      case 'payload':
+      case 'payload': {
+        const bytes = length * elementBytes[type];
+        if (payload.length !== bytes)
+          throw new Error(`a payload of ${payload.length} bytes for ${bytes} of data`);
         // A copy is aligned, and the payload within its frame is not.
-        return Buffer.alloc(length * elementBytes[type], payload);
+        return Buffer.alloc(bytes, payload);
+      }
       case 'memory':
         return Buffer.from(readBack(find(memories, source.memory)));
       case 'flipped':
@@ -70,7 +74,9 @@ export function createHandlers(onRunning: (runningMs: number) => void): { [C in 
     libraries: () => ({ libraries: candidateLibraries() }),
     list({ library }) {
       const cl = loadOpenCl(library);
-      return { devices: deviceHandles(cl).map(({ device }) => describeDevice(cl, device)) };
+      const handles = deviceHandles(cl).map(({ device }) => device);
+      const devices = handles.map((device) => describeDevice(cl, device));
+      return { devices, cards: handles.map((device, index) => cardBus(cl, device, devices[index]!)) };
     },
     open({ library, deviceIndex }) {
       opened = openContext(loadOpenCl(library), deviceIndex);

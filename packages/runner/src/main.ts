@@ -30,9 +30,8 @@ async function answer({ header, payload }: Frame): Promise<void> {
     if (reply instanceof Uint8Array) send({ reply: {} }, reply);
     else send({ reply: reply ?? {} });
   } catch (error) {
-    send({
-      refusal: { message: messageOf(error), harmless: error instanceof DriverError && error.harmless },
-    });
+    if (error instanceof DriverError) send({ refusal: { call: error.call, code: error.code } });
+    else send({ refusal: { message: messageOf(error) } });
   }
 }
 

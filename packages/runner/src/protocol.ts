@@ -68,6 +68,12 @@ export interface RunTimes {
   } | null;
 }
 
+export interface DeviceList {
+  devices: DeviceInfo[];
+  /** For each device: its PCI bus where it is a card with memory of its own, else null. */
+  cards: (number | null)[];
+}
+
 type Nothing = Record<string, never>;
 type Exchange<Request, Reply = Nothing> = { request: Request; reply: Reply };
 
@@ -75,7 +81,7 @@ type Exchange<Request, Reply = Nothing> = { request: Request; reply: Reply };
 export interface Protocol {
   /** The driver libraries to try, in order. */
   libraries: Exchange<Nothing, { libraries: string[] }>;
-  list: Exchange<{ library: string }, { devices: DeviceInfo[] }>;
+  list: Exchange<{ library: string }, DeviceList>;
   open: Exchange<{ library: string; deviceIndex: number }, { device: DeviceInfo }>;
   /** The payload is the source. A program that does not build is not kept. */
   build: Exchange<{ id: Id; options: string[] }, { built: boolean; log: string }>;
@@ -98,15 +104,17 @@ export type Command = keyof Protocol;
 export type RequestOf<C extends Command> = Protocol[C]['request'];
 export type ReplyOf<C extends Command> = Protocol[C]['reply'];
 
-export interface Refusal {
-  message: string;
-  /** True when the driver only turned a call down, and its context is as good as before. */
-  harmless: boolean;
-}
+/** The driver's call that failed and its error code, or else a message. */
+export type Refusal = { call: string; code: number } | { message: string };
 
 /** For how long kernels have been executing. The rest of the wait may be the driver compiling. */
 export interface Running {
   runningMs: number;
 }
 
-export type RunnerMessage = { reply: unknown } | { refusal: Refusal } | Running;
+/** A remote runner's last frame, such as "was ended by SIGSEGV". adb and ssh do not tell that from a lost link. */
+interface Ended {
+  ended: string;
+}
+
+export type RunnerMessage = { reply: unknown } | { refusal: Refusal } | Running | Ended;

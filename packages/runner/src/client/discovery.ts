@@ -1,4 +1,6 @@
-import { type DeviceInfo, messageOf } from '@tunefarm/plan';
+import { messageOf } from '@tunefarm/plan';
+import type { DeviceList } from '../protocol.ts';
+import { LinkLost } from './errors.ts';
 import { type RunnerCommand, RunnerProcess } from './process.ts';
 
 export interface LibraryAttempt {
@@ -7,8 +9,7 @@ export interface LibraryAttempt {
   error: string | null;
 }
 
-interface Listing {
-  devices: DeviceInfo[];
+interface Listing extends DeviceList {
   attempts: LibraryAttempt[];
 }
 
@@ -27,14 +28,15 @@ export async function findDriver(
   for (const library of libraries) {
     if (!child.alive) ({ child } = await start(runner));
     try {
-      const { devices } = await child.request('list', { library }, { totalMs: timeoutMs });
+      const { devices, cards } = await child.request('list', { library }, { totalMs: timeoutMs });
       attempts.push({ library, error: devices.length > 0 ? null : 'it has no devices' });
-      if (devices.length > 0) return { devices, attempts, child };
+      if (devices.length > 0) return { devices, cards, attempts, child };
     } catch (error) {
+      if (error instanceof LinkLost) throw error;
       attempts.push({ library, error: withOutput(error, child) });
     }
   }
-  return { devices: [], attempts, child };
+  return { devices: [], cards: [], attempts, child };
 }
 
 /** No driver is no error: there are then no devices, and `attempts` says why. */
@@ -51,6 +53,7 @@ async function start(runner: RunnerCommand): Promise<{ child: RunnerProcess; lib
     return { child, libraries };
   } catch (error) {
     await child.kill();
+    if (error instanceof LinkLost) throw error;
     throw new Error(`The runner does not work: ${withOutput(error, child)}`, { cause: error });
   }
 }

@@ -1,41 +1,23 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { encodeFrame, type Frame, frameReader } from '../frames.ts';
-import type { Command, Refusal, ReplyOf, RequestOf, RunnerMessage } from '../protocol.ts';
+import type { Command, ReplyOf, RequestOf, RunnerMessage } from '../protocol.ts';
+import { LinkLost, RunnerDied, RunnerRefusal, RunnerTimeout } from './errors.ts';
 
-/** How to start a runner. `env` is added to this process's own. */
-export type RunnerCommand = { command: string; args: string[]; env?: Record<string, string> };
+/** How to start a runner. */
+export interface RunnerCommand {
+  command: string;
+  args: string[];
+  /** Added to this process's own. */
+  env?: Record<string, string>;
+  /** The command is adb or ssh, and the C runner is at its far end. */
+  remote?: boolean;
+}
 
 export interface Deadline {
   totalMs: number;
   /** For the part of a watched run in which kernels execute. */
   runningMs?: number;
-}
-
-/** The runner is alive, and says that the request failed. */
-export class RunnerRefusal extends Error {
-  override name = 'RunnerRefusal';
-  readonly harmless: boolean;
-
-  constructor({ message, harmless }: Refusal) {
-    super(message);
-    this.harmless = harmless;
-  }
-}
-
-export class RunnerDied extends Error {
-  override name = 'RunnerDied';
-}
-
-/** The runner missed a deadline, and has been killed. */
-export class RunnerTimeout extends Error {
-  override name = 'RunnerTimeout';
-
-  constructor(
-    readonly command: Command,
-    readonly limitMs: number,
-  ) {
-    super(`no answer to "${command}" within ${limitMs / 1000} s`);
-  }
 }
 
 interface Pending {
@@ -47,17 +29,30 @@ interface Pending {
 
 const keptOutputCharacters = 2000;
 const lastWordsMs = 200;
+/** A process that is stuck inside a kernel driver cannot even be killed, and a dead link never closes. */
+const dyingMs = 5000;
 
 /** The agent's end of one runner process. */
 export class RunnerProcess {
   readonly #child: ChildProcessWithoutNullStreams;
+  readonly #remote: boolean;
   readonly #exited: Promise<void>;
+  #gone: Promise<void> = Promise.resolve();
+  /** What has arrived since the runner was given up. */
+  readonly #lastWords = { ended: false, answer: false };
   #pending: Pending | null = null;
   #death: Error | null = null;
   #output = '';
 
-  constructor({ command, args, env }: RunnerCommand) {
-    const child = spawn(command, args, { env: { ...process.env, ...env }, windowsHide: true });
+  constructor({ command, args, env, remote = false }: RunnerCommand) {
+    const child = spawn(command, args, {
+      // Kernels run in this process, and have no use for the agent's token.
+      env: { ...process.env, TUNEFARM_TOKEN: undefined, ...env },
+      windowsHide: true,
+      // Ctrl-C must not cut the link before the runner has been ended through it.
+      detached: remote,
+    });
+    this.#remote = remote;
     this.#child = child;
     const keep = (bytes: Buffer) => {
       const text = bytes.subarray(-keptOutputCharacters).toString().replaceAll('\0', '');
@@ -72,7 +67,8 @@ export class RunnerProcess {
     child.stdin.on('error', () => {});
     this.#exited = new Promise((resolve) => {
       const end = (cause: string) => {
-        this.#fail(new RunnerDied(`the runner ${cause}`));
+        const said = this.#output.trim().split('\n').at(-1);
+        this.#fail(remote ? new LinkLost(said || 'the link closed') : new RunnerDied(`the runner ${cause}`));
         resolve();
       };
       child.on('error', (error) => end(`could not start: ${error.message}`));
@@ -125,27 +121,46 @@ export class RunnerProcess {
   /** Nothing is released first: drivers crash and hang on teardown, and the system frees it all. */
   async kill(): Promise<void> {
     this.#fail(new RunnerDied('the runner was stopped'));
-    // A process that is stuck inside a kernel driver cannot even be killed.
-    await Promise.race([this.#exited, new Promise((resolve) => setTimeout(resolve, 5000).unref())]);
+    await this.#gone;
   }
 
   #receive({ header, payload }: Frame): void {
-    const pending = this.#pending;
-    if (!pending) return;
     const message = parseMessage(header);
+    const pending = this.#pending;
     if (!message) this.#fail(new RunnerDied('the runner sent a damaged message'));
-    else if ('reply' in message) pending.resolve({ reply: message.reply, payload });
-    else if ('refusal' in message) pending.reject(new RunnerRefusal(message.refusal));
-    else {
-      const limitMs = pending.deadline.runningMs ?? pending.deadline.totalMs;
-      if (message.runningMs > limitMs) this.#fail(new RunnerTimeout(pending.command, limitMs));
-    }
+    else if ('ended' in message) {
+      this.#lastWords.ended = true;
+      this.#fail(new RunnerDied(`the runner ${message.ended}`));
+    } else if ('runningMs' in message) {
+      const limitMs = pending?.deadline.runningMs ?? pending?.deadline.totalMs ?? Number.POSITIVE_INFINITY;
+      if (message.runningMs > limitMs) this.#fail(new RunnerTimeout(pending!.command, limitMs));
+    } else if (this.#death) this.#lastWords.answer = true;
+    else if ('reply' in message) pending?.resolve({ reply: message.reply, payload });
+    else pending?.reject(new RunnerRefusal(message.refusal));
   }
 
   #fail(error: Error): void {
     if (this.#death) return;
     this.#death = error;
-    this.#pending?.reject(error);
+    const pending = this.#pending;
+    const ending = Promise.race([this.#exited, sleep(dyingMs, undefined, { ref: false })]);
+    if (!this.#remote && !this.#lastWords.ended) {
+      pending?.reject(error);
+      this.#killChild();
+      this.#gone = ending;
+      return;
+    }
+    // Killing adb or ssh would leave the runner be, and cut off its last output. The end of its input kills it.
+    this.#child.stdin.end();
+    this.#gone = ending.then(() => {
+      this.#killChild();
+      const { ended, answer } = this.#lastWords;
+      const wasTheLink = error instanceof RunnerTimeout && (!ended || answer);
+      pending?.reject(wasTheLink ? new LinkLost('the link stalled') : error);
+    });
+  }
+
+  #killChild(): void {
     const { pid, exitCode, signalCode } = this.#child;
     if (pid === undefined || exitCode !== null || signalCode !== null) return;
     this.#child.kill('SIGKILL');

@@ -1,4 +1,5 @@
 import koffi, { type LibraryHandle } from 'koffi';
+import { sphalPrefix } from './libraries.ts';
 
 // Compilers recurse deeply on long expressions, and they run on koffi's stacks. This must precede any load.
 try {
@@ -61,9 +62,10 @@ export function loadCalls<Name extends string>(
   path: string,
   wanted: Record<Name, readonly [result: string, parameters: string]>,
 ): Record<Name, OpenCl[Call]> {
-  const library = koffi.load(path);
-  const bind =
-    pixelBinder(library) ?? ((name, result, parameters) => library.func(`${result} ${name}(${parameters})`));
+  const direct = path.startsWith(sphalPrefix)
+    ? sphalBinder(path.slice(sphalPrefix.length))
+    : plainBinder(path);
+  const bind = pixelBinder(direct) ?? direct;
   const calls = Object.entries<readonly [string, string]>(wanted).map(([name, [result, parameters]]) => [
     name,
     bind(name, result, parameters),
@@ -73,18 +75,37 @@ export function loadCalls<Name extends string>(
 
 type Binder = (name: string, result: string, parameters: string) => OpenCl[Call];
 
-/** Older Pixels' drivers must be switched on, and hand out their functions one by one. */
-function pixelBinder(library: LibraryHandle): Binder | null {
-  let pointerTo: OpenCl[Call];
-  try {
-    pointerTo = library.func('void* loadOpenCLPointer(const char*)');
-  } catch {
-    return null;
-  }
-  library.func('void enableOpenCL()')();
+function plainBinder(path: string): Binder {
+  const library = koffi.load(path);
+  return (name, result, parameters) => library.func(`${result} ${name}(${parameters})`);
+}
+
+function pointerBinder(pointerTo: (name: string) => Handle | null): Binder {
   return (name, result, parameters) => {
-    const pointer: Handle | null = pointerTo(name);
+    const pointer = pointerTo(name);
     if (!pointer) throw new Error(`the library has no ${name}`);
     return koffi.decode(pointer, koffi.proto(`${result} (${parameters})`));
   };
+}
+
+/** Android hides vendors' libraries from some processes, and this is its way in for them. */
+function sphalBinder(name: string): Binder {
+  const resolveNow = 2;
+  const load = plainBinder('libvndksupport.so')('android_load_sphal_library', 'void*', 'const char*, int');
+  const library: Handle | null = load(name, resolveNow);
+  if (!library) throw new Error(`the vendor's namespace has no ${name}`);
+  const dlsym = koffi.load(null).func('void* dlsym(void*, const char*)');
+  return pointerBinder((symbol) => dlsym(library, symbol));
+}
+
+/** Older Pixels' drivers must be switched on, and hand out their functions one by one. */
+function pixelBinder(direct: Binder): Binder | null {
+  let pointerTo: OpenCl[Call];
+  try {
+    pointerTo = direct('loadOpenCLPointer', 'void*', 'const char*');
+  } catch {
+    return null;
+  }
+  direct('enableOpenCL', 'void', '')();
+  return pointerBinder(pointerTo);
 }

@@ -22,6 +22,7 @@ const facts = {
   driverVersion: 0x102d,
   version: 0x102f,
   extensions: 0x1030,
+  unifiedMemory: 0x1035,
   nativeVectorWidth: 0x103a,
   cVersion: 0x103d,
 };
@@ -87,6 +88,23 @@ export function describeDevice(cl: OpenCl, device: Handle): DeviceInfo {
     fp64: extensions.includes('cl_khr_fp64'),
     extensions,
   };
+}
+
+/** Each extension's query, the size of its answer, and the byte of it that is the bus. */
+const busQueries = [
+  { extension: 'cl_khr_pci_bus_info', fact: 0x410f, bytes: 16, at: 4 },
+  { extension: 'cl_nv_device_attribute_query', fact: 0x4008, bytes: 4, at: 0 },
+  { extension: 'cl_amd_device_attribute_query', fact: 0x4037, bytes: 24, at: 21 },
+];
+
+/** The PCI bus of a card with memory of its own; else null. */
+export function cardBus(cl: OpenCl, device: Handle, { extensions }: DeviceInfo): number | null {
+  function byteOf(fact: number, bytes: number, at: number): number | null {
+    const answer = Buffer.alloc(bytes);
+    return cl.clGetDeviceInfo(device, fact, bytes, answer, null) === 0 ? answer[at]! : null;
+  }
+  const query = busQueries.find(({ extension }) => extensions.includes(extension));
+  return query && !byteOf(facts.unifiedMemory, 4, 0) ? byteOf(query.fact, query.bytes, query.at) : null;
 }
 
 export function openContext(cl: OpenCl, deviceIndex: number): Context {

@@ -1,5 +1,8 @@
 import { delimiter } from 'node:path';
 
+/** Ahead of a library's name: load it through Android's namespace for vendors' drivers. */
+export const sphalPrefix = 'sphal+';
+
 function androidLibraries(): string[] {
   const lib = process.arch.endsWith('64') ? 'lib64' : 'lib';
   const files = ['libOpenCL.so', 'libOpenCL_adreno.so', 'egl/libGLES_mali.so', 'libPVROCL.so'];
@@ -10,12 +13,16 @@ function androidLibraries(): string[] {
     'libmali.so',
     'libOpenCL-pixel.so',
     'libOpenCL-car.so',
+    `${sphalPrefix}libOpenCL.so`,
+    `${sphalPrefix}libOpenCL-pixel.so`,
   ];
 }
 
 export function candidateLibraries(): string[] {
   const chosen = (process.env.TUNEFARM_OPENCL_LIBRARY ?? '').split(delimiter).filter(Boolean);
   if (chosen.length > 0) return chosen;
+  // Node from a Linux distribution says "linux" on Android too.
+  if (process.env.ANDROID_ROOT && process.env.ANDROID_DATA) return androidLibraries();
   switch (process.platform) {
     case 'win32':
       return ['OpenCL.dll'];

@@ -43,7 +43,7 @@ export class DriverError extends Error {
   readonly harmless: boolean;
 
   constructor(
-    call: string,
+    readonly call: string,
     readonly code: number,
   ) {
     super(`${call} failed: ${names.has(code) ? `CL_${names.get(code)} (${code})` : `error ${code}`}`);
