@@ -31,13 +31,15 @@ export class CertificateError extends UnreachableError {
   override name = 'CertificateError';
 }
 
+export type Api = TRPCClient<AppRouter>;
+
 export interface Connection {
   /** Of the coordinator that is in use. */
   readonly url: string;
   /** Of all the farm's coordinators. */
   urls: string[];
   /** Calls the API. Fails with a RefusedError or an UnreachableError. */
-  call<T>(request: (api: TRPCClient<AppRouter>) => Promise<T>): Promise<T>;
+  call<T>(request: (api: Api) => Promise<T>): Promise<T>;
   /** For the routes that carry files. */
   request(path: string, init?: RequestInit): Promise<Response>;
 }

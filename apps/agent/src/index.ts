@@ -1,5 +1,10 @@
 export { type AgentOptions, runAgent } from './agent.ts';
 export { CertificateError, type Connection, connect, RefusedError, UnreachableError } from './connection.ts';
-export { type MeterOptions, openMeter, openMeters } from './measure/meter.ts';
-export { type Batch, type Meter, WorkloadError } from './measure/types.ts';
-export { readSensors } from './sensors.ts';
+export { type OpenDevice, openMeters } from './devices.ts';
+export { compileHere, findOnPath, runnerSource } from './hosts/compile.ts';
+export { type Host, localHost } from './hosts/host.ts';
+export { driverEnvironment, remoteHost } from './hosts/remote.ts';
+export { adbTransport, sshTransport } from './hosts/transport.ts';
+export { type MeterOptions, openMeter } from './measure/meter.ts';
+export { type Batch, DeviceChangedError, type Meter, WorkloadError } from './measure/types.ts';
+export { openSensors } from './sensors/sensors.ts';

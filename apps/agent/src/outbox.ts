@@ -1,6 +1,6 @@
 /** Results wait this long for company: on a CPU device, each report disturbs the next variant's timing. */
 const lingerMs = 1000;
-const mostInOneSend = 32;
+export const mostInOneSend = 32;
 
 export interface Outbox<Item> {
   add(item: Item): void;

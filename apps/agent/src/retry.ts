@@ -2,16 +2,19 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '@tunefarm/plan';
 import { RefusedError } from './connection.ts';
 
-/** No request of an agent's takes this long on a network that works. */
-const attemptMs = 120_000;
 const longestPauseMs = 5000;
 
 /** Tries until the coordinator answers or `signal` aborts. Every request of an agent's is safe to repeat. */
-export type Retry = <T>(signal: AbortSignal, attempt: (signal: AbortSignal) => Promise<T>) => Promise<T>;
+type Retry = <T>(
+  signal: AbortSignal,
+  attemptMs: number,
+  attempt: (signal: AbortSignal) => Promise<T>,
+) => Promise<T>;
 
 export function createRetry(log: (message: string) => void): Retry {
-  let away = false;
-  return async (signal, attempt) => {
+  /** The kind of the last failure, so that an outage is told once, and so is a bad certificate after it. */
+  let trouble: string | null = null;
+  return async (signal, attemptMs, attempt) => {
     for (let pauseMs = 100; ; pauseMs = Math.min(2 * pauseMs, longestPauseMs)) {
       signal.throwIfAborted();
       // AbortSignal.any would leave a trace of every request on the agent's long-lived signal.
@@ -21,13 +24,14 @@ export function createRetry(log: (message: string) => void): Retry {
       signal.addEventListener('abort', abort);
       try {
         const answer = await attempt(controller.signal);
-        if (away) log('The coordinator is back.');
-        away = false;
+        if (trouble) log('The coordinator is back.');
+        trouble = null;
         return answer;
       } catch (error) {
         if (error instanceof RefusedError || signal.aborted) throw error;
-        if (!away) log(`${messageOf(error)}. Trying again.`);
-        away = true;
+        const { name } = error as Error;
+        if (name !== trouble) log(`${messageOf(error)}. Trying again.`);
+        trouble = name;
       } finally {
         clearTimeout(timer);
         signal.removeEventListener('abort', abort);

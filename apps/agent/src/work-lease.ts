@@ -1,34 +1,30 @@
-import {
-  type Lease,
-  messageOf,
-  type PackedPlan,
-  type TrialResult,
-  unpackPlan,
-  unpackWorkload,
-} from '@tunefarm/plan';
-import type { Connection } from './connection.ts';
-import type { ReadFile } from './file-cache.ts';
-import { type Batch, type Meter, WorkloadError } from './measure/types.ts';
+import { type Lease, messageOf } from '@tunefarm/plan';
+import { LinkLost } from '@tunefarm/runner';
+import { RefusedError } from './connection.ts';
+import type { OpenDevice } from './devices.ts';
+import type { Link } from './link.ts';
+import { CannotOpenError, WorkloadError } from './measure/types.ts';
+import { measureLease } from './measure-lease.ts';
 import { createOutbox } from './outbox.ts';
-import type { Retry } from './retry.ts';
-import { readSensors } from './sensors.ts';
+import { type LeaseEnd, openJournal, type Reported } from './spool/journal.ts';
+import { suspectOf } from './spool/suspects.ts';
 
-/** What the devices of one agent share. */
-export interface Link {
-  connection: Connection;
-  retry: Retry;
-  readFile: ReadFile;
-  log(message: string): void;
-  /** Start nothing new. */
-  stopping: AbortSignal;
-  /** Stop trying to deliver what is finished, too. It follows `stopping` after a while. */
-  givingUp: AbortSignal;
+/** The device went away under a lease. Whether it restarted shows only when it is back. */
+export interface Interruption {
+  suspect: string | null;
+  bootId: string;
 }
 
 /** Measures a lease and reports it. Returns once the coordinator has every result. */
-export async function workLease(link: Link, meter: Meter, lease: Lease): Promise<void> {
-  const { connection, retry, givingUp } = link;
+export async function workLease(
+  link: Link,
+  device: OpenDevice,
+  lease: Lease,
+  onInterruption: (interruption: Interruption) => void,
+): Promise<void> {
+  const { connection, send, givingUp, log } = link;
   const leaseId = lease.id;
+  const bootId = device.host.bootId();
   const halt = new AbortController();
   const stop = () => halt.abort();
   const obey = (directive: { stop: boolean }) => directive.stop && stop();
@@ -37,64 +33,80 @@ export async function workLease(link: Link, meter: Meter, lease: Lease): Promise
 
   let waitReason: string | null = null;
   async function renew() {
-    const status = { leaseId, waitReason, sensors: await readSensors() };
-    const signal = AbortSignal.timeout(lease.renewWithinMs);
-    // A renewal that fails is not worth repeating: the next is due soon.
+    // The last reading, since a new one would disturb what is being timed.
+    const status = { leaseId, waitReason, sensors: device.meter.sensors() };
+    // Short enough for another coordinator to be tried in time. Not repeated: the next is due soon.
+    const signal = AbortSignal.timeout(Math.ceil(lease.renewWithinMs / 3));
     await connection.call((api) => api.agent.renew.mutate(status, { signal })).then(obey, () => {});
   }
   const renewals = setInterval(renew, Math.min(5000, lease.renewWithinMs / 4));
 
-  const outbox = createOutbox<{ trialId: number; result: TrialResult }>(async (trials) => {
-    obey(
-      await retry(givingUp, (signal) =>
-        connection.call((api) => api.agent.report.mutate({ leaseId, trials }, { signal })),
-      ),
-    );
+  const journal = openJournal(link.spool, leaseId, log);
+  const outbox = createOutbox<Reported>(async (trials) => {
+    obey(await send(givingUp, (api, options) => api.agent.report.mutate({ leaseId, trials }, options)));
   }, stop);
-  const report = (index: number, result: TrialResult) =>
-    outbox.add({ trialId: lease.variants[index]!.trialId, result });
+  const suspects = new Map<number, string>();
+  let running: number | null = null;
 
-  async function measure() {
-    try {
-      const onWait = (reason: string | null) => {
-        waitReason = reason;
-      };
-      const batch = { ...(await unpack(link.readFile, lease)), signal: halt.signal, onWait };
-      if (lease.kind === 'finals') {
-        const results = await meter.runFinals(batch);
-        if (results.length > 0) return { kind: 'finals', results } as const;
-      } else {
-        await meter.measure(batch, report).finally(outbox.flush);
-      }
-      return { kind: 'returned' } as const;
-    } catch (error) {
-      if (link.stopping.aborted) return { kind: 'returned' } as const;
-      if (error instanceof WorkloadError) return { kind: 'workload-failed', message: error.message } as const;
-      link.log(`A batch failed: ${messageOf(error)}`);
-      return { kind: 'lost' } as const;
+  function nameOf(index: number): string {
+    if (!suspects.has(index)) suspects.set(index, suspectOf(lease, index));
+    return suspects.get(index)!;
+  }
+
+  const hooks = {
+    signal: halt.signal,
+    onWait(reason: string | null) {
+      waitReason = reason;
+    },
+    onRunning(index: number | null) {
+      running = index;
+      const variant = index === null ? undefined : lease.variants[index];
+      // What runs on another machine cannot take this agent down.
+      if (!device.host.remote)
+        journal.write({ running: variant ? { trialId: variant.trialId, suspect: nameOf(index!) } : null });
+    },
+    onResult(reported: Reported) {
+      journal.write({ reported });
+      outbox.add(reported);
+    },
+  };
+
+  function endAfter(error: unknown): LeaseEnd {
+    if (halt.signal.aborted) return { kind: 'returned' };
+    if (error instanceof WorkloadError) return { kind: 'workload-failed', message: error.message };
+    if (error instanceof LinkLost || error instanceof CannotOpenError) {
+      log(`The device went away, so its batch is given back: ${error.message}`);
+      onInterruption({ suspect: running === null ? null : nameOf(running), bootId });
+      return { kind: 'returned' };
     }
+    log(`A batch failed: ${messageOf(error)}`);
+    return { kind: 'lost' };
   }
 
   try {
-    const end = await measure();
-    await retry(givingUp, (signal) =>
-      connection.call((api) => api.agent.finish.mutate({ leaseId, end }, { signal })),
+    const measured = await measureLease(link, device, lease, hooks).catch(endAfter);
+    journal.write({ end: measured });
+    const end = await outbox.flush().then(
+      () => measured,
+      (error): LeaseEnd => {
+        if (!isFinal(error)) throw error;
+        log(`The coordinator refused a batch's results: ${messageOf(error)}`);
+        // Given back, they would be measured and refused for ever.
+        return { kind: 'lost' };
+      },
     );
+    await send(givingUp, (api, options) => api.agent.finish.mutate({ leaseId, end }, options));
+    journal.remove();
+  } catch (error) {
+    if (isFinal(error)) journal.remove();
+    throw error;
   } finally {
     clearInterval(renewals);
     link.stopping.removeEventListener('abort', stop);
   }
 }
 
-async function unpack(readFile: ReadFile, lease: Lease): Promise<Batch> {
-  const withSources = (plan: PackedPlan) =>
-    unpackPlan(plan, async (hash) => Buffer.from(await readFile(hash)).toString());
-  return {
-    key: `search-${lease.searchId}`,
-    workload: await unpackWorkload(lease.workload, withSources),
-    plans: await Promise.all(lease.variants.map(({ plan }) => withSources(plan))),
-    deadlines: lease.deadlines,
-    bestMs: lease.bestMs,
-    readFile,
-  };
+/** What is refused for its token's sake may yet be delivered with another. */
+function isFinal(error: unknown): boolean {
+  return error instanceof RefusedError && error.status !== 401 && error.status !== 403;
 }

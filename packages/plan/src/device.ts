@@ -77,6 +77,8 @@ export const sensorsSchema = z.object({
   batteryPercent: z.number().optional(),
   charging: z.boolean().optional(),
   clockMHz: z.number().optional(),
+  /** The system is holding its clock down for heat. */
+  throttled: z.boolean().optional(),
   /** Present exactly when the device can measure energy. */
   powerW: z.number().optional(),
 });

@@ -6,6 +6,8 @@ import { prepareWave } from './lanes/prepare.ts';
 import type { Session } from './lanes/session.ts';
 import { type Staged, stage } from './lanes/stage.ts';
 import { eventFlaw, isCorroborated, timesOf } from './timing/clock.ts';
+import { energyMeasurements, measureEnergy, seeksEnergy } from './timing/energy.ts';
+import { throttledNote } from './timing/heat.ts';
 import { firstRun, laterRun, load, okResult, runsPerSample, sample, type Timing } from './timing/sampling.ts';
 import { type Fault, failureOf, type Variant, variantOf } from './variant.ts';
 import { reset } from './verification/contents.ts';
@@ -14,6 +16,8 @@ import { ensureExpectations } from './verification/reference.ts';
 interface Finalist {
   variant: Variant;
   timing: Timing;
+  /** In millijoules: one for each round where energy is sought, else one at the end. */
+  energies: (number | null)[];
   runs: number;
   staged: Staged | null;
   fault: Fault | null;
@@ -28,6 +32,9 @@ const allowances = [
   { rounds: 12, ms: 5000 },
   { rounds: 100, ms: 400 },
 ];
+/** A power sensor needs seconds for what a timer resolves at once. */
+const energyAllowanceFactor = 10;
+const mostRepeatedRounds = 6;
 const farSlowerFactor = 2;
 /** A far slower finalist is timed for this long, or this often. */
 const farSlower = { ms: 100, samples: 6 };
@@ -38,7 +45,7 @@ export async function runFinals(job: Job): Promise<TrialResult[]> {
   await fillDriverCache(job, variants);
   const finalists = variants.map((variant): Finalist => {
     const timing = { readings: [], setup: null, error: null };
-    return { variant, timing, runs: 1, staged: null, fault: null, retired: false };
+    return { variant, timing, energies: [], runs: 1, staged: null, fault: null, retired: false };
   });
   const neighbours = fitTogether(job, variants) ? variants : [];
 
@@ -69,16 +76,30 @@ export async function runFinals(job: Job): Promise<TrialResult[]> {
 
   const racing = () => finalists.filter(({ fault, retired }) => !fault && !retired);
   let spentMs = 0;
-  for (let round = 0; racing().length > 0 && !isOver(racing(), round, spentMs); round++) {
+  let repeated = 0;
+  for (let round = 0; racing().length > 0 && !isOver(job, racing(), round, spentMs); ) {
     await job.thermostat.waitUntilCool(job.batch);
     const start = performance.now();
     for (const finalist of orderFor(round, racing())) {
       await act(finalist, async (session) => {
-        finalist.timing.readings.push(await sample(await loaded(finalist, session), finalist.runs));
+        const staged = await loaded(finalist, session);
+        const reading = await sample(staged, finalist.runs);
+        if (seeksEnergy(job)) finalist.energies[round] = await measureEnergy(staged);
+        finalist.timing.readings[round] = reading;
       });
     }
-    spentMs += performance.now() - start;
-    retireFarSlower(racing());
+    const roundMs = performance.now() - start;
+    if (await job.thermostat.wasThrottled()) {
+      if (job.thermostat.mayWait && repeated++ < mostRepeatedRounds) {
+        for (const { timing, energies } of racing())
+          for (const list of [timing.readings, energies]) list.splice(round);
+        continue;
+      }
+      for (const { variant } of racing()) variant.notes.add(throttledNote);
+    }
+    round++;
+    spentMs += roundMs;
+    if (!seeksEnergy(job)) retireFarSlower(racing());
   }
 
   for (const finalist of racing()) {
@@ -87,13 +108,30 @@ export async function runFinals(job: Job): Promise<TrialResult[]> {
       // Damage to shared memory during the rounds could be anyone's.
       await reset(staged, ({ role }) => role !== 'scratch');
       await laterRun(staged);
+      if (!seeksEnergy(job)) finalist.energies = [await measureEnergy(staged)];
     });
   }
   const flaw = flawAmong(finalists.filter(({ fault }) => !fault));
-  return finalists.map(({ variant, timing, fault }) => ({
-    ...(fault ? failureOf(variant, fault) : okResult(variant, timing, flaw, 1)),
-    sensors: job.thermostat.sensors,
-  }));
+  return finalists.map((finalist) => ({ ...resultOf(job, finalist, flaw), sensors: job.thermostat.sensors }));
+}
+
+function resultOf(job: Job, finalist: Finalist, flaw: string | null): TrialResult {
+  const { variant, timing, fault } = finalist;
+  if (fault) return failureOf(variant, fault);
+  const energySamples = energiesOf(finalist);
+  const measurements = energyMeasurements(
+    job,
+    variant,
+    energySamples.length > 0 ? median(energySamples) : null,
+  );
+  const result = { ...okResult(variant, timing, flaw, 1), measurements };
+  return seeksEnergy(job) && energySamples.length > 0 ? { ...result, energySamples } : result;
+}
+
+/** Up to the first round without a reading, so that sample i stays that of round i. */
+function energiesOf({ energies }: Finalist): number[] {
+  const gap = energies.indexOf(null);
+  return (gap < 0 ? energies : energies.slice(0, gap)) as number[];
 }
 
 /** Drivers keep what they compile on disk, so that other lanes can do the first one's work ahead of it. */
@@ -129,9 +167,11 @@ function samplesOf(finalists: Finalist[]): number[][] {
   return finalists.map(({ timing }) => timesOf(timing.readings, clock));
 }
 
-function isOver(racing: Finalist[], rounds: number, spentMs: number): boolean {
-  const allowed = allowances.some((allowance) => rounds < allowance.rounds && spentMs < allowance.ms);
-  return !allowed || isSettled(samplesOf(racing));
+function isOver(job: Job, racing: Finalist[], rounds: number, spentMs: number): boolean {
+  const byEnergy = seeksEnergy(job) && racing.every(({ energies }) => !energies.includes(null));
+  const countedMs = byEnergy ? spentMs / energyAllowanceFactor : spentMs;
+  const allowed = allowances.some((allowance) => rounds < allowance.rounds && countedMs < allowance.ms);
+  return !allowed || isSettled(byEnergy ? racing.map(energiesOf) : samplesOf(racing));
 }
 
 function retireFarSlower(racing: Finalist[]): void {

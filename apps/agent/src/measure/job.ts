@@ -1,4 +1,5 @@
 import type { DeviceInfo } from '@tunefarm/plan';
+import type { PowerMeter } from '../sensors/power.ts';
 import type { Lane } from './lanes/lane.ts';
 import type { Baseline } from './timing/baseline.ts';
 import type { Thermostat } from './timing/heat.ts';
@@ -23,6 +24,8 @@ export interface Job {
   /** As many as the device's memory allows for this batch. */
   lanes: [Lane, ...Lane[]];
   thermostat: Thermostat;
+  /** Null while power cannot be read. */
+  power(): PowerMeter | null;
 }
 
 export function shuffled<T>(items: readonly T[]): T[] {

@@ -50,6 +50,11 @@ export function workloadOf(plan = twice(), fills = { in: random(1) }, rest = {})
   return { fills, tolerances: {}, reference: plan && { kind: 'plan', plan, samples: {} }, ...rest };
 }
 
+/** For `openMeter`. */
+export const sensorsOf =
+  (read, power = null) =>
+  () => ({ read: async () => read(), power: () => power, close() {} });
+
 let batches = 0;
 
 export function batchOf(plans, rest = {}) {
@@ -86,7 +91,6 @@ export async function meterRig() {
       runner: runnerWith(env),
       deviceIndex: 0,
       lanes: 1,
-      sensors: async () => ({}),
       ...options,
     });
   const newPath = () => join(directory, `file-${files++}`);

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
+import { openMeters } from '../devices.ts';
 import { measure, meterRig, outcomesOf, twice } from './meter.test-support.ts';
-import { openMeter, openMeters } from './meter.ts';
+import { openMeter } from './meter.ts';
 
 const { runnerWith } = await meterRig();
 

@@ -1,14 +1,15 @@
 import { availableParallelism, totalmem } from 'node:os';
-import type { DeviceInfo, Sensors } from '@tunefarm/plan';
+import type { DeviceInfo } from '@tunefarm/plan';
 import { fingerprint } from '@tunefarm/plan/hash';
-import { findDriver, type RunnerCommand, RunnerProcess } from '@tunefarm/runner';
-import { readSensors } from '../sensors.ts';
+import { type DeviceList, findDriver, type RunnerCommand, RunnerProcess } from '@tunefarm/runner';
+import type { DeviceSensors } from '../sensors/sensors.ts';
+import type { Subject } from '../sensors/sysfs.ts';
 import { runFinals } from './finals.ts';
 import type { Job, Search } from './job.ts';
 import { Lane } from './lanes/lane.ts';
 import { bytesOf, memoryOf } from './lanes/memory.ts';
 import { Baseline } from './timing/baseline.ts';
-import { defaultHeatPolicy, type HeatPolicy, Thermostat } from './timing/heat.ts';
+import { defaultLimits, type Limits, Thermostat } from './timing/heat.ts';
 import { measureTrials } from './trials.ts';
 import type { Batch, Meter } from './types.ts';
 
@@ -18,8 +19,9 @@ export interface MeterOptions {
   deviceIndex: number;
   /** The runner processes that compile side by side. By default one for each core, as far as memory allows. */
   lanes?: number;
-  sensors?: () => Promise<Sensors>;
-  heat?: HeatPolicy;
+  /** Opens the device's sensors, which are closed with the meter. By default it has none. */
+  sensors?(subject: Subject): DeviceSensors;
+  limits?: Partial<Limits>;
 }
 
 const mostLanes = 8;
@@ -27,32 +29,19 @@ const hostBytesPerLane = 2 * 2 ** 30;
 /** A device that serves several sweeps in turn should not run their references again and again. */
 const remembered = { searches: 8, bytes: 2 ** 29 };
 
-class NoSuchDeviceError extends Error {
+export class NoSuchDeviceError extends Error {
   override name = 'NoSuchDeviceError';
 }
 
-/** A meter for each device, and none without a driver. It starts sooner than listing the devices first. */
-export async function openMeters(runner: RunnerCommand): Promise<{ info: DeviceInfo; meter: Meter }[]> {
-  const opened: { info: DeviceInfo; meter: Meter }[] = [];
-  try {
-    for (let count = 1; opened.length < count; ) {
-      const meter = await openMeter({ runner, deviceIndex: opened.length });
-      opened.push({ info: meter.devices[opened.length]!, meter });
-      count = meter.devices.length;
-    }
-  } catch (error) {
-    if (error instanceof NoSuchDeviceError) return opened;
-    await Promise.all(opened.map(({ meter }) => meter.close()));
-    throw error;
-  }
-  return opened;
-}
-
 /** Resolves once the device is found, and also gives all that its driver lists. The runners then load their compilers. */
-export async function openMeter(options: MeterOptions): Promise<Meter & { devices: DeviceInfo[] }> {
-  const { devices, lanes } = await startLanes(options);
+export async function openMeter(options: MeterOptions): Promise<Meter & DeviceList> {
+  const { devices, cards, lanes } = await startLanes(options);
   const device = devices[options.deviceIndex]!;
-  const thermostat = new Thermostat(options.sensors ?? readSensors, options.heat ?? defaultHeatPolicy);
+  const sensors = options.sensors?.({ ...device, card: cards[options.deviceIndex] ?? null });
+  const thermostat = new Thermostat(async () => sensors?.read() ?? {}, {
+    ...defaultLimits,
+    ...options.limits,
+  });
   const searches = new Map<string, Search>();
   const closing = new AbortController();
   const stopLanes = () => Promise.all(lanes.map((lane) => lane.stop()));
@@ -72,6 +61,7 @@ export async function openMeter(options: MeterOptions): Promise<Meter & { device
         search,
         device,
         thermostat,
+        power: () => sensors?.power() ?? null,
         lanes: [lanes[0]!, ...lanes.slice(1, count)],
       });
     } catch (error) {
@@ -84,10 +74,19 @@ export async function openMeter(options: MeterOptions): Promise<Meter & { device
 
   return {
     devices,
+    cards,
     measure: (batch, onResult) => perform<void>(batch, (job) => measureTrials(job, onResult)),
     runFinals: async (batch) => (await perform(batch, runFinals)) ?? [],
+    obstacle: () => thermostat.obstacle(),
+    sensors: () => thermostat.sensors,
+    warm: () => Promise.all(lanes.map((lane) => lane.warm)),
+    isOpen: () => lanes[0]!.alive,
+    async reopen() {
+      await lanes[0]!.session(closing.signal);
+    },
     async close() {
       closing.abort();
+      sensors?.close();
       await stopLanes();
     },
   };
@@ -97,13 +96,13 @@ async function startLanes({
   runner,
   deviceIndex,
   lanes,
-}: MeterOptions): Promise<{ devices: DeviceInfo[]; lanes: Lane[] }> {
+}: MeterOptions): Promise<DeviceList & { lanes: Lane[] }> {
   const hostBytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
   const count =
     lanes ?? Math.min(mostLanes, availableParallelism(), Math.round(hostBytes / hostBytesPerLane));
   const children = Array.from({ length: count - 1 }, () => new RunnerProcess(runner));
   try {
-    const { devices, attempts, child } = await findDriver(runner);
+    const { devices, cards, attempts, child } = await findDriver(runner);
     children.unshift(child);
     const device = devices[deviceIndex];
     if (!device) {
@@ -120,7 +119,7 @@ async function startLanes({
     };
     const started = children.map((each) => new Lane(address, each));
     for (const lane of started) lane.warmUp();
-    return { devices, lanes: started };
+    return { devices, cards, lanes: started };
   } catch (error) {
     await Promise.all(children.map((child) => child.kill()));
     throw error;

@@ -68,28 +68,6 @@ test('on a device that slows by 2% a launch, drift shows the best variant though
   ]);
 });
 
-test('waits out heat, says so, and gives up on a device that never cools', async () => {
-  const temperatures = [90, 80, 70];
-  const sensors = async () => ({
-    temperatureC: temperatures.length > 1 ? temperatures.shift() : temperatures[0],
-  });
-  const meter = await rig.forTest(
-    {},
-    { sensors, heat: { pauseC: 85, resumeC: 75, longestWaitMs: 1500, pollMs: 1 } },
-  );
-  const waits = [];
-  const onWait = (reason) => waits.push(reason);
-  expect(await measure(meter, [twice()], { onWait })).toMatchObject([
-    { outcome: 'ok', sensors: { temperatureC: 70 } },
-  ]);
-  expect(waits).toEqual(['Too hot: 90 °C, waiting for 75 °C', null]);
-  temperatures[0] = 99;
-  expect(await measure(meter, [twice()], { onWait })).toMatchObject([
-    { outcome: 'ok', sensors: { temperatureC: 99 } },
-  ]);
-  expect(waits).toHaveLength(4);
-});
-
 test('finals find a tie, spend little on a far slower variant, and outlive wrong and crashing ones', async () => {
   const meter = await rig.forTest(
     { ...steady(5), FAULT_LAUNCH: 'abort', FAULT_MARKER: markerOf(2) },

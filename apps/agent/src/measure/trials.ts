@@ -4,6 +4,8 @@ import { attempt } from './lanes/attempt.ts';
 import { type Placed, prepareWave } from './lanes/prepare.ts';
 import { stage } from './lanes/stage.ts';
 import { eventFlaw, isCorroborated, type Reading, timesOf } from './timing/clock.ts';
+import { energyMeasurements, isEnergyWorthIt, measureEnergy, seeksEnergy } from './timing/energy.ts';
+import { throttledNote } from './timing/heat.ts';
 import { firstRun, okResult, type Timing, timeVariant } from './timing/sampling.ts';
 import { type Fault, failureOf, type Variant, variantOf } from './variant.ts';
 import { ensureExpectations } from './verification/reference.ts';
@@ -106,7 +108,10 @@ async function verify(job: Job, placed: Placed, earlier: Reading[] = []): Promis
   // Between two launches, the driver may have been generating code for the second.
   const [step, ...moreSteps] = variant.plan.steps;
   const compiled = placed.primedIn === lane.current || (moreSteps.length === 0 && !('repeat' in step!));
-  const coldMs = compiled && readings.every(isCorroborated) ? Math.min(...timesOf(readings)) : null;
+  // A slow variant may be the most frugal one.
+  const canRuleOut =
+    compiled && !seeksEnergy(job) && !(job.thermostat.mayWait && (await job.thermostat.wasThrottled()));
+  const coldMs = canRuleOut && readings.every(isCorroborated) ? Math.min(...timesOf(readings)) : null;
   const spentMs = placed.preparingMs + performance.now() - start;
   return {
     ...placed,
@@ -119,19 +124,28 @@ async function verify(job: Job, placed: Placed, earlier: Reading[] = []): Promis
 
 async function time(job: Job, { variant, lane, timing, spentMs }: Verified): Promise<TrialResult> {
   const { baseline } = job.search;
-  await settle(job);
-  const barMs = baseline.barMs(job.batch.bestMs);
   const samplingMs = Math.min(sampling.mostMs, Math.max(sampling.leastMs, sampling.share * spentMs));
-  const timed = await attempt(job, lane, variant, async (session) =>
-    timeVariant(await stage(job, session, variant), barMs, samplingMs),
-  );
+
+  async function timeOnce() {
+    await settle(job);
+    const barMs = seeksEnergy(job) ? Number.POSITIVE_INFINITY : baseline.barMs(job.batch.bestMs);
+    return attempt(job, lane, variant, async (session) => {
+      const staged = await stage(job, session, variant);
+      const timed = await timeVariant(staged, barMs, samplingMs);
+      return { ...timed, energyMj: isEnergyWorthIt(job) ? await measureEnergy(staged) : null };
+    });
+  }
+
+  let timed = await timeOnce();
+  if (!timed.fault && job.thermostat.mayWait && (await job.thermostat.wasThrottled())) {
+    variant.notes.add('Timed again, because the device was throttled the first time.');
+    timed = await timeOnce();
+  }
   if (timed.fault) return failedLater(variant, timed.fault);
-  const result = okResult(
-    variant,
-    { ...timing, ...timed.value },
-    eventFlaw(timed.value.readings),
-    baseline.drift,
-  );
+  if (await job.thermostat.wasThrottled()) variant.notes.add(throttledNote);
+  const { energyMj, ...times } = timed.value;
+  const measurements = energyMeasurements(job, variant, energyMj);
+  const result = okResult(variant, { ...timing, ...times }, eventFlaw(times.readings), baseline.drift);
   baseline.record(variant, lane, result);
-  return result;
+  return { ...result, measurements };
 }

@@ -29,11 +29,24 @@ export async function attemptOnce<T>(
   }
 }
 
+/** `onRunning` is not cleared after an error, so that the caller knows what the device went down under. */
+export async function attempt<T>(
+  job: Job,
+  lane: Lane,
+  variant: Variant,
+  action: (session: Session) => Promise<T>,
+): Promise<Attempt<T>> {
+  job.batch.onRunning?.(variant.index);
+  const result = await attemptFairly(job, lane, variant, action);
+  job.batch.onRunning?.(null);
+  return result;
+}
+
 /**
  * Blames the variant only for a crash or a lost device that comes again in a fresh runner: systems kill
  * healthy processes, and an earlier variant may have done the damage. Nor for failing to launch from a shared build.
  */
-export async function attempt<T>(
+async function attemptFairly<T>(
   job: Job,
   lane: Lane,
   variant: Variant,

@@ -1,6 +1,7 @@
 import { messageOf } from '@tunefarm/plan';
 import { fingerprint } from '@tunefarm/plan/hash';
-import { type RunnerCommand, RunnerProcess } from '@tunefarm/runner';
+import { LinkLost, type RunnerCommand, RunnerProcess } from '@tunefarm/runner';
+import { CannotOpenError, DeviceChangedError } from '../types.ts';
 import { Session } from './session.ts';
 
 export interface DeviceAddress {
@@ -32,6 +33,10 @@ export class Lane {
     return this.#session?.child.alive ? this.#session : null;
   }
 
+  get alive(): boolean {
+    return this.#child?.alive ?? false;
+  }
+
   /** Settles when the lane is no longer busy with itself. */
   get warm(): Promise<unknown> {
     return this.#warming;
@@ -52,9 +57,10 @@ export class Lane {
         return this.current ?? (await this.#open());
       } catch (error) {
         await this.stop();
+        if (error instanceof LinkLost || error instanceof DeviceChangedError) throw error;
         if (triesLeft > 0) continue;
         const cause = `${messageOf(error)}\n${this.#child?.takeOutput() ?? ''}`.trim();
-        throw new Error(`Cannot open the device: ${cause}`, { cause: error });
+        throw new CannotOpenError(`Cannot open the device: ${cause}`, { cause: error });
       }
     }
   }
@@ -68,9 +74,8 @@ export class Lane {
     const child = this.#child?.alive ? this.#child : new RunnerProcess(runner);
     this.#child = child;
     const { device } = await child.request('open', { library, deviceIndex }, { totalMs: openingMs });
-    // Else results would be filed under a driver that did not make them.
     if (fingerprint(device) !== this.address.fingerprint) {
-      throw new Error('the device or its driver has changed since it was listed; start the agent again');
+      throw new DeviceChangedError('The device or its driver has changed since it was enrolled.');
     }
     this.#session = new Session(child, device);
     return this.#session;

@@ -1,5 +1,6 @@
 import { type Program, programText } from '@tunefarm/plan';
 import type { Id, ReplyOf } from '@tunefarm/runner';
+import { optionWithFile, withoutFileAccess } from './confine.ts';
 import { mergedText, prefixFor } from './merge.ts';
 import type { Session } from './session.ts';
 import type { Sharer } from './sharing.ts';
@@ -102,6 +103,11 @@ export class ProgramCache {
   }
 
   async #compile(source: string, options: string[], totalMs: number): Promise<Build> {
+    const refused = optionWithFile(options);
+    if (refused) {
+      const log = `error: the option "${refused}" is not allowed, because a plan may not name files.`;
+      return { id: null, prefix: '', log, buildMs: 0, kernels: new Map() };
+    }
     this.#compiled++;
     const id = this.session.newId();
     const start = performance.now();
@@ -109,7 +115,7 @@ export class ProgramCache {
       'build',
       { id, options },
       { totalMs },
-      Buffer.from(source),
+      Buffer.from(withoutFileAccess(source)),
     );
     return { id: built ? id : null, prefix: '', log, buildMs: performance.now() - start, kernels: new Map() };
   }

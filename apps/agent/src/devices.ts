@@ -1,0 +1,44 @@
+import type { DeviceInfo } from '@tunefarm/plan';
+import type { RunnerCommand } from '@tunefarm/runner';
+import { type Host, localHost } from './hosts/host.ts';
+import { type MeterOptions, NoSuchDeviceError, openMeter } from './measure/meter.ts';
+import type { Meter } from './measure/types.ts';
+import { openSensors } from './sensors/sensors.ts';
+
+/** A device that an agent can lend. Closing its meter closes all that it has open. */
+export interface OpenDevice {
+  info: DeviceInfo;
+  /** Its PCI bus, where it is a card. */
+  card: number | null;
+  host: Host;
+  meter: Meter;
+}
+
+/** Each device with its sensors, and none without a driver. It starts sooner than listing the devices first. */
+export async function openMeters(
+  runner: RunnerCommand,
+  host = localHost(),
+  limits?: MeterOptions['limits'],
+): Promise<OpenDevice[]> {
+  const opened: OpenDevice[] = [];
+  const options: Omit<MeterOptions, 'deviceIndex'> = {
+    runner,
+    limits,
+    sensors: (subject) => openSensors(host, subject),
+    // With one thing running at a time, a restart of the device can be pinned on it.
+    lanes: host.remote ? 1 : undefined,
+  };
+  try {
+    for (let count = 1; opened.length < count; ) {
+      const deviceIndex = opened.length;
+      const meter = await openMeter({ ...options, deviceIndex });
+      opened.push({ info: meter.devices[deviceIndex]!, card: meter.cards[deviceIndex] ?? null, host, meter });
+      count = meter.devices.length;
+    }
+  } catch (error) {
+    if (error instanceof NoSuchDeviceError) return opened;
+    await Promise.all(opened.map(({ meter }) => meter.close()));
+    throw error;
+  }
+  return opened;
+}

@@ -1,0 +1,59 @@
+import { writeFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { measure, meterRig, twice } from '../meter.test-support.ts';
+import { optionWithFile, withoutFileAccess } from './confine.ts';
+
+const rig = await meterRig();
+
+test("no spelling of an include brings a file of the agent's into the build log", async () => {
+  const path = rig.newPath();
+  writeFileSync(path, '#error private words\n');
+  const spellings = [
+    '#include',
+    '  # /* a\n*/ include',
+    '#inc\\\nlude',
+    '??=include',
+    '%:include',
+    '#import',
+  ];
+  const withOption = twice();
+  withOption.programs[0].options = [`-D A=1 -include ${path}`];
+  const plans = [twice(spellings.map((spelling) => `${spelling} "${path}"`).join('\n')), withOption];
+  const [included, optioned, untaken] = await measure(await rig.forTest(), [
+    ...plans,
+    twice('#if 0\n#include <cuda.h>\n#endif\nout[i] = 2 * in[i];'),
+  ]);
+  expect(included.buildLog).not.toContain('private words');
+  expect(included.message).toContain('a plan may not read files');
+  expect(optioned).toMatchObject({
+    outcome: 'compile-error',
+    message: expect.stringContaining('"-include"'),
+  });
+  expect(untaken.outcome).toBe('ok');
+});
+
+test('a source that includes nothing stays as it is, and usual options pass', () => {
+  const source = '#define TWICE(x) \\\n  (2 * x)\nint included; // include nothing';
+  expect(withoutFileAccess(source)).toBe(source);
+  const usual = [
+    '-cl-std=CL2.0 -cl-mad-enable',
+    '-DA=1/2',
+    '-D',
+    'B=N/4',
+    '-w',
+    '-Werror',
+    '-O3',
+    '-qcom-accelerate-16-bit',
+  ];
+  expect(optionWithFile(usual)).toBeUndefined();
+  for (const option of [
+    '-I.',
+    '@list',
+    '"-include" x',
+    '-o x',
+    '-save-temps=x',
+    '-vendor-dump=/tmp/x',
+    '-D -I.',
+  ])
+    expect(optionWithFile([option])).toBeDefined();
+});
