@@ -96,7 +96,7 @@ export const boxBlur = filterOperation<BoxBlur>({
     const naive = { ...onePixel, SOURCE: 'image' };
     const unrolled = { UNROLL: true, ROWS: 4, METHOD: size <= 8 ? 'direct' : 'separable' };
     return {
-      cpu: { ...forCpus, ...unrolled },
+      cpu: { ...forCpus, ...unrolled, METHOD: size <= 5 ? 'direct' : 'separable' },
       phone: { ...unrolled, SOURCE: 'rgba', MATH: 'short', WG_X: 16, WG_Y: 4 },
       'naive-buffer': { ...naive, SOURCE: 'clamped' },
       naive,

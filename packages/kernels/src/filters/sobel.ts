@@ -113,7 +113,7 @@ export const sobel = filterOperation<Picture>({
     const block = { ...separated, SOURCE: 'split', MATH: 'short', VECTOR: 16 };
     return {
       cpu: { ...forCpus, MATH: 'words', ROWS: 4 },
-      'cpu-streaming': { ...forCpus, MATH: 'words', ROWS: 4, STREAM: true },
+      'cpu-streaming': { ...forCpus, MATH: 'words', ROWS: 8, STREAM: true, PREFETCH: true, WG_Y: 4 },
       phone: { MATH: 'short', VECTOR: storage === 'uchar' ? 8 : 4, ROWS: 2, WG_X: 16, WG_Y: 4 },
       naive,
       separated,

@@ -13,6 +13,7 @@ export interface Layout {
   unrolled: boolean;
   staged: boolean;
   streaming: boolean;
+  prefetching: boolean;
   /** Items across and down. When absent, the driver chooses. */
   group?: [number, number];
 }
@@ -27,6 +28,7 @@ export function layoutOf(config: Config): Layout {
     unrolled: config.UNROLL !== false,
     staged: config.STAGE === true,
     streaming: config.STREAM === true,
+    prefetching: config.PREFETCH === true,
     ...(config.WG_X !== 0 && { group: [Number(config.WG_X), Number(config.WG_Y)] }),
   };
 }

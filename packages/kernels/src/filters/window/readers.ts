@@ -21,11 +21,11 @@ interface Piece {
   count: number;
 }
 
-/** The fewest vectors, none wider than the item's, that cover what it needs of a row and nothing more. */
-function exactPieces({ from, to }: Taps, width: number): Piece[] {
+/** The fewest vectors, none wider than `width`, that reach from `start` to just before `end`. */
+function piecesOf(start: number, end: number, width: number): Piece[] {
   const pieces: Piece[] = [];
-  for (let dx = from, count = width; dx < to + width; dx += count) {
-    while (dx + count > to + width) count /= 2;
+  for (let dx = start, count = width; dx < end; dx += count) {
+    while (dx + count > end) count /= 2;
     pieces.push({ dx, count });
   }
   return pieces;
@@ -58,19 +58,22 @@ export function uncheckedReader(scope: Scope, layout: Layout, columns: Taps, fet
   if (load === 'shifted') {
     return (dx, dy) => scope.value(numbersOf(arithmetic, width).type, 'pixels', fetch(dx, dy, width));
   }
-  const pieces = exactPieces(columns, width);
+  const pieces = piecesOf(columns.from, columns.to + width, width);
   return slidingReader(scope, layout, pieces, load === 'scalar' ? laneByLane(layout, fetch) : fetch);
+}
+
+function bufferFetch(scope: Scope, layout: Layout, held: Held<PlanBuffer>): Fetch {
+  const load = layout.load === 'shifted' ? loadWhole : loadRaw;
+  return (dx, dy, count) =>
+    numbersOf(layout.arithmetic, count).from(
+      held.memory.type,
+      pixelsOfRow(scope, held, plus('x', dx), plus('y', dy), count, load),
+    );
 }
 
 /** For an item whose window lies between a buffer's left and right edges. */
 export function interiorReader(scope: Scope, layout: Layout, columns: Taps, held: Held<PlanBuffer>): Reader {
-  const load = layout.load === 'shifted' ? loadWhole : loadRaw;
-  return uncheckedReader(scope, layout, columns, (dx, dy, count) =>
-    numbersOf(layout.arithmetic, count).from(
-      held.memory.type,
-      pixelsOfRow(scope, held, plus('x', dx), plus('y', dy), count, load),
-    ),
-  );
+  return uncheckedReader(scope, layout, columns, bufferFetch(scope, layout, held));
 }
 
 /** One pixel of a buffer or a one-channel image, at any coordinates, ready to compute with. */
@@ -82,9 +85,22 @@ export function checkedPixel(scope: Scope, { arithmetic }: Layout, held: Held, x
     : scalar.from(memory.type, pixelAnywhere(scope, { ...held, memory }, x, y));
 }
 
-export function checkedReader(scope: Scope, layout: Layout, columns: Taps, held: Held): Reader {
-  const fetch: Fetch = (dx, dy) => checkedPixel(scope, layout, held, plus('x', dx), plus('y', dy));
-  return slidingReader(scope, layout, exactPieces(columns, layout.width), laneByLane(layout, fetch));
+function checkedFetch(scope: Scope, layout: Layout, held: Held): Fetch {
+  return laneByLane(layout, (dx, dy) => checkedPixel(scope, layout, held, plus('x', dx), plus('y', dy)));
+}
+
+export function checkedReader(scope: Scope, layout: Layout, { from, to }: Taps, held: Held): Reader {
+  const pieces = piecesOf(from, to + layout.width, layout.width);
+  return slidingReader(scope, layout, pieces, checkedFetch(scope, layout, held));
+}
+
+/** For an item at a buffer's edge whose own columns all exist: only those beside them need checks. */
+export function haloReader(scope: Scope, layout: Layout, columns: Taps, held: Held<PlanBuffer>): Reader {
+  const { width } = layout;
+  const own = bufferFetch(scope, layout, held);
+  const halo = checkedFetch(scope, layout, held);
+  const pieces = [...piecesOf(columns.from, 0, width), ...piecesOf(0, width + columns.to, width)];
+  return slidingReader(scope, layout, pieces, (dx, dy, count) => (dx === 0 ? own : halo)(dx, dy, count));
 }
 
 /** For an image with four neighbouring pixels in each texel. */

@@ -1,3 +1,4 @@
+import type { PlanBuffer } from '@tunefarm/plan';
 import type { Draft } from '../../writer/assemble.ts';
 import { block, type Code, constant, loop, repeat } from '../../writer/code.ts';
 import { type Dialect, isImage, type Kernel } from '../../writer/dialect.ts';
@@ -9,16 +10,19 @@ import { offsetsOf } from '../picture.ts';
 import type { Pass, Passes, Plane, Window } from '../types.ts';
 import { type Layout, roundUp } from './layout.ts';
 import { type Held, holdSource, memoryOf, writePixels } from './planes.ts';
-import { checkedReader, interiorReader, packedReader, type Reader } from './readers.ts';
+import { prefetchBelow, prefetchMacro } from './prefetch.ts';
+import { checkedReader, haloReader, interiorReader, packedReader, type Reader } from './readers.ts';
 import { stageTile } from './staging.ts';
 
 /** What the loads and stores of these passes need ahead of them. */
-export function helpersOf(dialect: Dialect, passes: Passes, { load, streaming, width }: Layout): Code {
+export function helpersOf(dialect: Dialect, passes: Passes, layout: Layout): Code {
+  const { load, width, streaming, prefetching } = layout;
   const planes = passes.flatMap((step) => ('repeat' in step ? [] : [step.source, ...step.targets]));
   const types = [...new Set(planes.map(({ type }) => type))];
   return [
     load === 'shifted' && types.map((type) => declareUnaligned(type, width)),
     streaming && dialect.streaming.helper,
+    prefetching && prefetchMacro,
   ];
 }
 
@@ -64,19 +68,24 @@ function writeUnstaged(scope: Scope, pass: Pass, layout: Layout, held: Held): vo
   } else if (isImage(memory)) {
     writeBlock(scope, pass, layout, packedReader(scope, layout, columns, { ...held, memory }));
   } else {
+    scope.add(layout.prefetching && prefetchBelow(pass, layout, held));
     const reader = interiorReader(scope, layout, columns, { ...held, memory });
     const interior = scope.inner(() => writeBlock(scope, pass, layout, reader));
     if (layout.source === 'padded') scope.add(interior);
     else {
       const isInterior = `x >= ${-columns.from} && x <= ${held.pitch - layout.width - columns.to}`;
-      scope.add(block(`if (${isInterior})`, interior), block('else', edgeBlock(scope, pass, layout, held)));
+      scope.add(
+        block(`if (${isInterior})`, interior),
+        block('else', edgeBlock(scope, pass, layout, { ...held, memory })),
+      );
     }
   }
 }
 
-/** Few items are at the left or right edge, so their code is short: loops, and a check for each pixel. */
-function edgeBlock(scope: Scope, pass: Pass, layout: Layout, held: Held): Code {
-  const reader = checkedReader(scope, layout, pass.columns, held);
+/** Few items are at the left or right edge, so their code is short: loops, and checks for single pixels. */
+function edgeBlock(scope: Scope, pass: Pass, layout: Layout, held: Held<PlanBuffer>): Code {
+  const ownColumnsExist = roundUp(pass.targets[0]!.width, layout.width) <= held.pitch;
+  const reader = (ownColumnsExist ? haloReader : checkedReader)(scope, layout, pass.columns, held);
   const row = scope.inner(() => {
     const values = pass.formula(windowAt(scope, pass, { ...layout, unrolled: false }, reader, 'row'));
     scope.add(storeRow(scope, pass, layout, 'row', values));

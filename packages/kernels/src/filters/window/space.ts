@@ -16,6 +16,7 @@ export const sharedParameters = (takesWords: boolean): Parameter[] => [
   { name: 'LOAD', values: [...loads] },
   { name: 'STAGE', values: [false, true] },
   { name: 'STREAM', values: [false, true] },
+  { name: 'PREFETCH', values: [false, true] },
   // With 0, the driver chooses the group.
   { name: 'WG_X', values: [0, ...groupWidths] },
   { name: 'WG_Y', values: groupHeights },
@@ -30,6 +31,7 @@ export const plainConfig: Config = {
   LOAD: 'vector',
   STAGE: false,
   STREAM: false,
+  PREFETCH: false,
   WG_X: 8,
   WG_Y: 8,
 };
@@ -67,6 +69,11 @@ export function sharedConstraints(demands: Demands, baselines: Config[]): Constr
       name: 'loads can differ',
       text: "LOAD == 'vector' or (VECTOR > 1 and (STAGE or SOURCE in ['split', 'padded']))",
     },
+    {
+      class: 'algorithm',
+      name: 'prefetches are for vectors',
+      text: "not PREFETCH or SOURCE in ['split', 'padded']",
+    },
     // The tile brings its own border, and a lone item has nobody to share it with.
     {
       class: 'algorithm',
@@ -92,7 +99,12 @@ export function sharedConstraints(demands: Demands, baselines: Config[]): Constr
       name: 'streams whole vectors',
       text: `not STREAM or (width % (${pixels}) == 0 and ${pixels} * ${elementBytes[storage]} >= 16)`,
     },
-    { class: 'hardware', name: 'only CPUs stream', text: "not STREAM or device.type == 'cpu'" },
+    // A GPU hides the wait for memory behind other items.
+    {
+      class: 'hardware',
+      name: 'cache hints are for CPUs',
+      text: "device.type == 'cpu' or not (STREAM or PREFETCH)",
+    },
     { class: 'hardware', name: 'half arithmetic', text: "MATH != 'half' or device.fp16" },
     {
       class: 'hardware',
