@@ -26,6 +26,9 @@ const parts: Record<string, (options: Options) => Promise<void>> = {
       return { wallMs, config: best.config };
     }),
   kernels: async ({ groups, budget }) => (await import('./kernels.ts')).benchKernels(groups, budget),
+  filters: async ({ budget }) => (await import('./filters.ts')).benchFilters(budget),
+  fft: async ({ budget }) => (await import('./fft.ts')).benchFft(budget),
+  load: async () => (await import('./load/index.ts')).benchLoad(),
   bundles: async () => (await import('./bundles.ts')).benchBundles(),
   dashboard: async () => (await import('./dashboard.ts')).benchDashboard(),
   transfer: async ({ seeds }) => (await import('./transfer.ts')).benchTransfer(seeds),

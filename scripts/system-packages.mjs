@@ -48,6 +48,12 @@ export const needs = {
     isMet: () => findProgram('redis-server'),
     packages: { 'apt-get': 'redis-server', dnf: 'redis', zypper: 'redis' },
   },
+  postgresClient: {
+    name: "Postgres's client programs",
+    isMet: () => findProgram('pg_isready'),
+    packages: { 'apt-get': 'postgresql-client', dnf: 'postgresql', pacman: 'postgresql-libs', zypper: 'postgresql' },
+  },
+  openssl: { name: 'OpenSSL', isMet: () => findProgram('openssl'), packages: { 'apt-get': 'openssl', dnf: 'openssl' } },
   chromium: {
     name: 'Chromium',
     isMet: () => findProgram('chromium', 'chromium-browser', 'google-chrome'),
