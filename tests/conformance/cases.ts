@@ -3,6 +3,7 @@ import { fft } from './fft.ts';
 import { filters } from './filters.ts';
 import { gemm } from './gemm.ts';
 import { depthwise, fullyConnected, pool } from './layers.ts';
+import { pipeline } from './pipeline.ts';
 import { stencil } from './stencil.ts';
 
 /**
@@ -20,4 +21,5 @@ export const cases = {
   ...filters,
   fft,
   stencil,
+  pipeline,
 };

@@ -7,6 +7,7 @@ import { fft } from './fft/index.ts';
 import { filters } from './filters/index.ts';
 import { fullyConnected } from './fully-connected/index.ts';
 import { gemm } from './gemm/index.ts';
+import { pipeline } from './pipeline/index.ts';
 import { pool } from './pool/index.ts';
 import { stencil } from './stencil/index.ts';
 import type { Family, Operation } from './types.ts';
@@ -22,6 +23,7 @@ export const operations: readonly Operation[] = [
   ...filters,
   fft,
   stencil,
+  pipeline,
 ];
 
 /**

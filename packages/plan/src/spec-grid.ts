@@ -36,6 +36,8 @@ export interface Pipeline {
   groupings: Formula[];
 }
 
+export const groupLetter = (index: number) => String.fromCharCode('a'.charCodeAt(0) + index);
+
 export type GridSpec = {
   format: typeof specFormat;
   name: string;

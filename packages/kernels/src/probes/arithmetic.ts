@@ -22,7 +22,7 @@ export function arithmeticProbe(device: DeviceInfo): Probe {
     global: [groups * items],
     local: [items],
     body: [
-      `const ${type} offset = ${opencl.load(offsets, at, vector)};`,
+      `const ${type} offset = ${opencl.load(offsets, at, vector)} + ${opencl.literal(1)};`,
       chains.map((chain, index) => `${type} ${chain} = offset + ${opencl.literal(index)};`),
       loop(
         'pass',

@@ -1,8 +1,8 @@
 import type { DeviceInfo, PlanBuffer } from '@tunefarm/plan';
 import { block, constant, loop, repeat } from '../writer/code.ts';
 import type { Dialect, Kernel } from '../writer/dialect.ts';
-import { plus, times } from '../writer/indices.ts';
-import { opencl } from '../writer/opencl.ts';
+import { type Index, plus, times } from '../writer/indices.ts';
+import { declareUnaligned, loadWhole, opencl } from '../writer/opencl.ts';
 import { busyLaunch, floats, type Probe, probeOf } from './probe.ts';
 
 /** Global sizes are multiples of this, so that a driver can choose good groups. */
@@ -38,6 +38,8 @@ export function localMemoryProbe(device: DeviceInfo): Probe {
   const [passes, loads, window] = [items === 1 ? 2 ** 14 : 2 ** 9, 8, 256];
   const tile = floats('tile', 'scratch', window + items * vector + loads);
   const sums = floats('sums', 'output', groups * items * vector);
+  const load = (index: Index) =>
+    vector === 1 ? opencl.load(tile, index, 1) : loadWhole(tile, index, vector, 'local');
   const names = repeat(loads, (index) => `sum${index}`);
   const kernel: Kernel = {
     name: 'local_memory',
@@ -55,10 +57,11 @@ export function localMemoryProbe(device: DeviceInfo): Probe {
         'pass',
         { to: passes },
         constant('at', `(pass * 16 & ${window - 1}) + ${times('item', vector)}`),
-        names.map((name, index) => `${name} += ${opencl.load(tile, plus('at', index), vector)};`),
+        names.map((name, index) => `${name} += ${load(plus('at', index))};`),
       ),
       opencl.store(sums, times(opencl.globalId(0), vector), vector, names.join(' + ')),
     ],
   };
-  return probeOf(kernel, groupsPerUnit * items * vector * passes * loads);
+  const helpers = vector > 1 && declareUnaligned('float', vector);
+  return probeOf(kernel, groupsPerUnit * items * vector * passes * loads, { helpers });
 }

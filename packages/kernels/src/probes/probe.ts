@@ -1,5 +1,6 @@
 import type { DeviceInfo, Fill, Plan, PlanBuffer } from '@tunefarm/plan';
 import { assemblePlan } from '../writer/assemble.ts';
+import type { Code } from '../writer/code.ts';
 import type { Kernel } from '../writer/dialect.ts';
 import { opencl } from '../writer/opencl.ts';
 
@@ -33,11 +34,25 @@ export function floats(name: string, role: PlanBuffer['role'], length: number): 
   return { name, role, type: 'float', length };
 }
 
-export function probeOf(kernel: Kernel, count: number, launches = 1): Probe {
+/** What the kernel is given is filled with zeros, which neither overflow nor become denormal. */
+export function probeOf(
+  kernel: Kernel,
+  count: number,
+  more: { launches?: number; helpers?: Code } = {},
+): Probe {
+  const { launches = 1, helpers } = more;
   const steps = launches === 1 ? [kernel] : [{ repeat: launches, steps: [kernel] }];
+  const plan = assemblePlan(opencl, {
+    title: `The ${kernel.name} probe`,
+    buffers: [],
+    helpers,
+    setup: [],
+    steps,
+  });
+  const given = plan.buffers.filter(({ role }) => role === 'input' || role === 'inout');
   return {
-    plan: assemblePlan(opencl, { title: `The ${kernel.name} probe`, buffers: [], setup: [], steps }),
-    fills: Object.fromEntries(kernel.reads.map(({ name }) => [name, { kind: 'constant', value: 1 }])),
+    plan,
+    fills: Object.fromEntries(given.map(({ name }) => [name, { kind: 'constant', value: 0 }])),
     count,
   };
 }

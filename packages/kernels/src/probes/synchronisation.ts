@@ -47,5 +47,5 @@ export function launchProbe({ computeUnits }: DeviceInfo): Probe {
     local: [1],
     body,
   };
-  return probeOf(kernel, launches, launches);
+  return probeOf(kernel, launches, { launches });
 }

@@ -1,27 +1,24 @@
 import type { Stencil } from '@tunefarm/plan';
 import type { Operation } from '../types.ts';
 import { coalesced } from './coalesced/index.ts';
-import { familyOf } from './grid/method.ts';
+import { operationOf, type Subject } from './grid/method.ts';
 import { hexagonal } from './hexagonal/index.ts';
 import { plain } from './plain/index.ts';
-import { builtInPresets, builtInReader, ownReader, type StencilReader, stencilFlops } from './problem.ts';
+import { builtInPresets, builtInReader, ownReader, type StencilProblem, stencilFlops } from './problem.ts';
 import { stencilWorkload } from './workload.ts';
 
-function operationOf(name: string, { complete, read }: StencilReader): Operation {
-  return {
-    name,
-    description: 'Steps of a weighted sum of neighbours, on a 1D, 2D or 3D grid',
-    presets: {},
-    defaultProblems: [complete({})],
-    completeProblem: complete,
-    flops: (problem) => stencilFlops(read(problem)),
-    workload: (problem) => stencilWorkload(read(problem)),
-    families: [plain, coalesced, hexagonal].map((method) => familyOf(name, read, method)),
-  };
-}
+const stencils: Subject<StencilProblem> = {
+  description: 'Steps of a weighted sum of neighbours, on a 1D, 2D or 3D grid',
+  flops: stencilFlops,
+  workload: stencilWorkload,
+  methods: [plain, coalesced, hexagonal],
+};
 
-export const stencil: Operation = { ...operationOf('stencil', builtInReader), presets: builtInPresets };
+export const stencil: Operation = {
+  ...operationOf('stencil', stencils, builtInReader),
+  presets: builtInPresets,
+};
 
-export function ownStencil(name: string, taps: Stencil): Operation {
-  return operationOf(name, ownReader(name, taps));
+export function ownStencil(name: string, definition: Stencil): Operation {
+  return operationOf(name, stencils, ownReader(name, definition));
 }

@@ -3,6 +3,7 @@ import { checkIndexable, oneOf, readFields, wholeNumber } from '../operations/fi
 import { builtInNames, builtInStencils } from './built-in.ts';
 import type { Shape } from './grid/knobs.ts';
 import { type Domain, product, wholeGrid } from './grid/layout.ts';
+import type { Reader } from './grid/method.ts';
 import { radiusOf } from './grid/taps.ts';
 
 export interface StencilProblem extends Domain, Shape {
@@ -14,12 +15,6 @@ export interface StencilProblem extends Domain, Shape {
   builtIn?: string;
 }
 
-/** How an operation's problems are written. */
-export interface StencilReader {
-  complete(given: Problem): Problem;
-  read(given: Problem): StencilProblem;
-}
-
 const sizeNames = ['width', 'height', 'depth'];
 /** By the number of dimensions. Each has 2^18 points. */
 const usualSizes = [[2 ** 18], [512, 512], [64, 64, 64]];
@@ -29,7 +24,7 @@ function named<T>(values: T[]): Record<string, T> {
   return Object.fromEntries(values.map((value, axis) => [sizeNames[axis]!, value]));
 }
 
-export function stencilProblem(stencil: Stencil, values: Problem): StencilProblem {
+function stencilProblem(stencil: Stencil, values: Problem): StencilProblem {
   const radius = radiusOf(stencil.taps);
   const sizes = radius.map((_, axis) => Number(values[sizeNames[axis]!]));
   const steps = Number(values.steps);
@@ -46,17 +41,11 @@ const builtInFields = {
   ...iteration,
 };
 const builtInDefaults = { stencil: 'jacobi', width: 512, height: 512, depth: 1, steps: 8, border: 'fixed' };
-const builtInValues = (given: Problem) =>
-  readFields<Problem>('stencil', builtInFields, builtInDefaults, given);
 
 /** A depth of 1 makes the stencil 2D, and a height of 1 as well makes it 1D. */
-export const builtInReader: StencilReader = {
-  complete(given) {
-    builtInReader.read(given);
-    return builtInValues(given);
-  },
-  read(given) {
-    const values = builtInValues(given);
+export const builtInReader: Reader<StencilProblem> = {
+  values: (given) => readFields<Problem>('stencil', builtInFields, builtInDefaults, given),
+  problem(values) {
     const dimensions = values.depth !== 1 ? 3 : values.height !== 1 ? 2 : 1;
     const name = builtInFields.stencil(values.stencil!, 'stencil');
     return {
@@ -70,24 +59,19 @@ export const builtInPresets: Record<string, Problem> = Object.fromEntries(
   builtInNames.flatMap((stencil) =>
     usualSizes.map((sizes) => [
       `${stencil}-${sizes.length}d`,
-      builtInValues({ stencil, height: 1, ...named(sizes) }),
+      builtInReader.values({ stencil, height: 1, ...named(sizes) }),
     ]),
   ),
 );
 
 /** A user's stencil has only the sizes that its taps have. */
-export function ownReader(name: string, stencil: Stencil): StencilReader {
+export function ownReader(name: string, stencil: Stencil): Reader<StencilProblem> {
   const sizes = usualSizes[radiusOf(stencil.taps).length - 1]!;
   const fields = { ...named(sizes.map(() => wholeNumber(1))), ...iteration };
   const defaults = { ...named(sizes), steps: 1, border: 'fixed' };
-  const valuesOf = (given: Problem) => readFields<Problem>(name, fields, defaults, given);
-  const read = (given: Problem) => stencilProblem(stencil, valuesOf(given));
   return {
-    read,
-    complete(given) {
-      read(given);
-      return valuesOf(given);
-    },
+    values: (given) => readFields<Problem>(name, fields, defaults, given),
+    problem: (values) => stencilProblem(stencil, values),
   };
 }
 

@@ -3,8 +3,9 @@ import type { PlanBuffer, Stencil } from '@tunefarm/plan';
 import type { Draft } from '../writer/assemble.ts';
 import type { Code } from '../writer/code.ts';
 import type { Dialect, Kernel } from '../writer/dialect.ts';
+import type { Walk } from './grid/access.ts';
 import { type Grid, product, wholeGrid } from './grid/layout.ts';
-import { atPoint } from './grid/point.ts';
+import { forEachPoint, type Span } from './grid/sweep.ts';
 import { weightedSum } from './grid/taps.ts';
 import { type StencilProblem, stencilGrids } from './problem.ts';
 
@@ -19,18 +20,15 @@ export function newValue(
   return constant === 0 ? sum : `${sum} + ${dialect.literal(constant)}`;
 }
 
-export function stepAtPoint(
-  dialect: Dialect,
-  problem: StencilProblem,
-  { from, to, vector, streaming }: { from: Grid; to: Grid; vector: number; streaming?: boolean },
-): Code {
+/** One step for the points that an item visits. */
+export function stepOver(walk: Walk, problem: StencilProblem, spans: Span[], from: Grid, to: Grid): Code {
   const { rhs } = stencilGrids(problem);
-  return atPoint({ ...problem, dialect, vector }, problem.radius, (point) => {
-    const value = newValue(dialect, problem.stencil, {
+  return forEachPoint(walk, spans, problem.radius, (point) => {
+    const value = newValue(walk.dialect, problem.stencil, {
       tap: (offset) => point.read(from, offset),
       rhs: () => point.read(rhs!),
     });
-    point.write(to, point.unlessFixed(point.define(value), from), { streaming });
+    point.write(to, point.unlessFixed(point.define(value), from));
   });
 }
 
@@ -55,10 +53,9 @@ export function alternating(first: number, end: number, launch: (index: number) 
 
 /** One launch for each step, of a kernel whose body reads `input` and writes `output`. */
 export function draftStepByStep(
-  dialect: Dialect,
   problem: StencilProblem,
   kernel: Omit<Kernel, 'reads' | 'writes'>,
-  streaming = false,
+  helpers: Code,
 ): Draft {
   const { input, output, inputs, buffers } = stencilGrids(problem);
   const launch = (step: number): Kernel => ({
@@ -73,7 +70,7 @@ export function draftStepByStep(
   return {
     title: titleOf(problem),
     buffers,
-    helpers: [dialect.unfusedArithmetic, streaming && dialect.streaming.helper],
+    helpers,
     setup: [],
     steps: [launch(0), ...alternating(1, problem.steps, launch)],
   };

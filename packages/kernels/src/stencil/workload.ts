@@ -50,8 +50,6 @@ function referencePlan(problem: StencilProblem): Plan {
   const moves = allWithin(problem, [radius, radius.map((reach) => -reach)]);
   const result = border === 'fixed' ? `${moves} ? ${value} : ${opencl.load(input.buffer, here, 1)}` : value;
   const body = [declarePoint(opencl, problem), opencl.store(output.buffer, here, 1, result)];
-  return assemblePlan(
-    opencl,
-    draftStepByStep(opencl, problem, { name: 'stencil_reference', global: sizes, body }),
-  );
+  const kernel = { name: 'stencil_reference', global: sizes, body };
+  return assemblePlan(opencl, draftStepByStep(problem, kernel, opencl.unfusedArithmetic));
 }

@@ -128,12 +128,17 @@ class Parser {
       return { kind: 'unary', operator, operands: [this.nested(() => this.unary())] };
     }
     let base = this.atom();
-    while (this.take('[')) {
-      base = { kind: 'index', operands: [base, this.nested(() => this.choice())] };
-      this.expect(']');
-    }
+    while (this.take('[')) base = { kind: 'index', operands: [base, this.subscript()] };
     if (!this.take('**')) return base;
     return { kind: 'binary', operator: '**', operands: [base, this.nested(() => this.unary())] };
+  }
+
+  /** As in Python, `a[1, 2]` has a tuple for its index. */
+  private subscript(): Expression {
+    const first = this.nested(() => this.choice());
+    if (this.take(',')) return { kind: 'list', operands: [first, ...this.items(']')] };
+    this.expect(']');
+    return first;
   }
 
   private atom(): Expression {

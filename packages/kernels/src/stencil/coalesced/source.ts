@@ -2,29 +2,30 @@ import type { Config } from '@tunefarm/plan';
 import type { Draft } from '../../writer/assemble.ts';
 import type { Axis, Dialect } from '../../writer/dialect.ts';
 import { times } from '../../writer/indices.ts';
-import { lanesAlong, valuesAlong } from '../grid/knobs.ts';
-import { forEachPoint, roundUp } from '../grid/layout.ts';
+import { helpersOf, walkOf } from '../grid/access.ts';
+import { valuesAlong } from '../grid/knobs.ts';
+import { roundUp } from '../grid/layout.ts';
 import { type StencilProblem, stencilGrids } from '../problem.ts';
-import { draftStepByStep, stepAtPoint } from '../step.ts';
+import { draftStepByStep, stepOver } from '../step.ts';
 
 /** The tile shapes only the launch. So all tiles share one build, and an app can change a 1D or 2D one. */
 export function draftCoalesced(dialect: Dialect, problem: StencilProblem, config: Config): Draft {
-  const { sizes } = problem;
   const { input, output } = stencilGrids(problem);
-  const [vector, streaming] = [Number(config.VECTOR), config.STREAM === true];
-  const [local, tile] = [valuesAlong('GROUP', sizes, config), valuesAlong('TILE', sizes, config)];
-  const domain = sizes.map((size, axis) => Math.ceil(size / lanesAlong(axis, vector)));
+  const walk = walkOf(dialect, problem, config);
+  const { sizes, group, patch } = walk;
+  const tile = valuesAlong('TILE', sizes, config);
+  const domain = sizes.map((size, axis) => Math.ceil(size / patch[axis]!));
   const spans = sizes.map((size, axis) => ({
-    from: times(dialect.globalId(axis as Axis), lanesAlong(axis, vector)),
+    from: times(dialect.globalId(axis as Axis), patch[axis]!),
     to: size,
-    step: times(dialect.globalSize(axis as Axis), lanesAlong(axis, vector)),
+    step: times(dialect.globalSize(axis as Axis), patch[axis]!),
   }));
   const kernel = {
     name: 'stencil_coalesced',
-    global: domain.map((items, axis) => roundUp(items / tile[axis]!, local[axis]!)),
-    local,
+    global: domain.map((items, axis) => roundUp(items / tile[axis]!, group[axis]!)),
+    local: group,
     ...(sizes.length < 3 && { domain }),
-    body: forEachPoint(spans, stepAtPoint(dialect, problem, { from: input, to: output, vector, streaming })),
+    body: stepOver(walk, problem, spans, input, output),
   };
-  return draftStepByStep(dialect, problem, kernel, streaming);
+  return draftStepByStep(problem, kernel, helpersOf(walk));
 }

@@ -1,4 +1,4 @@
-// The knobs that all families over grids share: GROUP_X, GROUP_Y and GROUP_Z, VECTOR and STREAM.
+// The knobs that all families over grids share: GROUP_X, GROUP_Y and GROUP_Z, VECTOR, UNROLL and STREAM.
 import type { Config, Constraint, Parameter } from '@tunefarm/plan';
 import { product } from './layout.ts';
 
@@ -9,6 +9,8 @@ const groupSides = [
   [1, 2, 4, 8],
 ];
 const vectors = [1, 2, 4, 8, 16];
+/** How many rows, or planes, an item computes at once. They share loads, and a CPU fetches them together. */
+const unrolls = [1, 2, 4, 8];
 const warp = 32;
 
 /** What the knobs must suit. */
@@ -35,27 +37,73 @@ export function configAlong(prefix: string, values: number[]): Config {
   return Object.fromEntries(knobsAlong(prefix, values).map((name, axis) => [name, values[axis]!]));
 }
 
-/** The points that one item takes at a time along an axis: as an expression, and as a number. */
-export const laneText = (axis: number) => (axis === 0 ? 'VECTOR' : '1');
-export const lanesAlong = (axis: number, vector: number) => (axis === 0 ? vector : 1);
+/** The knobs that give the points which an item computes at once, along each axis. */
+export function patchKnobs(sizes: number[]): string[] {
+  return sizes.map((_, axis) => (axis === 0 ? 'VECTOR' : axis === sizes.length - 1 ? 'UNROLL' : '1'));
+}
+
+export function patchOf(sizes: number[], config: Config): number[] {
+  return patchKnobs(sizes).map((name) => Number(config[name] ?? 1));
+}
 
 /** The largest of `values` up to `most`, or else the first. */
 export function largest(values: number[], most: number): number {
   return values.findLast((value) => value <= most) ?? values[0]!;
 }
 
-export function groupParameters(sizes: number[]): Parameter[] {
-  return [...parametersAlong('GROUP', sizes, groupSides), { name: 'VECTOR', values: vectors }];
+export function groupParameters(sizes: number[], mostUnroll = 8): Parameter[] {
+  return [
+    ...parametersAlong('GROUP', sizes, groupSides),
+    { name: 'VECTOR', values: vectors },
+    ...(sizes.length > 1 ? [{ name: 'UNROLL', values: unrolls.filter((count) => count <= mostUnroll) }] : []),
+  ];
 }
 
-/** The group and the vector that are nearest to those wanted, and that suit the shape. */
-export function fittedGroup({ sizes, rowReach }: Shape, wanted: number[], widest: number) {
+export interface WantedGroup {
+  group: number[];
+  vector: number;
+  unroll?: number;
+}
+
+export function fittedVector({ sizes, rowReach }: Shape, widest: number): number {
   const widths = vectors.filter((width) => width === 1 || 2 * width >= rowReach);
-  const vector = largest(widths, Math.min(widest, sizes[0]!));
-  const group = sizes.map((size, axis) =>
-    largest(groupSides[axis]!, Math.min(wanted[axis] ?? 1, size / lanesAlong(axis, vector))),
+  return largest(widths, Math.min(widest, sizes[0]!));
+}
+
+/** The group and the patch that are nearest to those wanted, and that suit the shape. */
+export function fittedGroup(shape: Shape, { group, vector, unroll = 1 }: WantedGroup): Config {
+  const { sizes } = shape;
+  const patch = {
+    VECTOR: fittedVector(shape, vector),
+    ...(sizes.length > 1 && { UNROLL: largest(unrolls, Math.min(unroll, sizes.at(-1)!)) }),
+  };
+  const sides = patchOf(sizes, patch).map((points, axis) =>
+    largest(groupSides[axis]!, Math.min(group[axis] ?? 1, sizes[axis]! / points)),
   );
-  return { group, vector, config: { ...configAlong('GROUP', group), VECTOR: vector } };
+  return { ...configAlong('GROUP', sides), ...patch };
+}
+
+/** For knobs that count an item's patches along each axis: the condition that a group stays within the grid. */
+export function coversAtMostGrid(prefix: string, sizes: number[]): string {
+  const [group, patch] = [knobsAlong('GROUP', sizes), patchKnobs(sizes)];
+  return knobsAlong(prefix, sizes)
+    .map((name, axis) => `${name} * ${group[axis]} * ${patch[axis]} <= ${sizes[axis]}`)
+    .join(' and ');
+}
+
+/** The values of such knobs that are nearest to those wanted, and that meet that condition with `group`. */
+export function fittedCounts(
+  prefix: string,
+  sizes: number[],
+  group: Config,
+  values: number[][],
+  wanted: number[],
+) {
+  const [items, patch] = [valuesAlong('GROUP', sizes, group), patchOf(sizes, group)];
+  const counts = sizes.map((size, axis) =>
+    largest(values[axis]!, Math.min(wanted[axis] ?? 1, size / items[axis]! / patch[axis]!)),
+  );
+  return configAlong(prefix, counts);
 }
 
 /** `usual` is the default config, whose group any device must accept. */
@@ -76,7 +124,7 @@ export function groupConstraints(shape: Shape, usual: Config): Constraint[] {
     {
       class: 'problem',
       name: 'group fits the grid',
-      text: group.map((name, axis) => `${name} * ${laneText(axis)} <= ${sizes[axis]}`).join(' and '),
+      text: group.map((name, axis) => `${name} * ${patchKnobs(sizes)[axis]} <= ${sizes[axis]}`).join(' and '),
     },
     {
       class: 'hardware',
@@ -89,17 +137,17 @@ export function groupConstraints(shape: Shape, usual: Config): Constraint[] {
       name: 'groups fill a warp',
       text: `device.type == 'cpu' or ${items} >= ${Math.min(warp, product(valuesAlong('GROUP', sizes, usual)))}`,
     },
-    // The branches at the edges keep a CPU's compiler from widening narrow vectors.
+    // The branches at the edges keep a CPU's compiler from widening narrow vectors. A GPU's item has few registers.
     {
       class: 'hardware',
       name: 'vectors suit the device',
-      text: `2 * VECTOR >= min(device.nativeVectorWidth, ${fittedGroup(shape, [], 16).vector}) or ${hasGroupOf(sizes, usual)} if device.type == 'cpu' else VECTOR <= 8`,
+      text: `2 * VECTOR >= min(device.nativeVectorWidth, ${fittedVector(shape, 16)}) or ${hasGroupOf(sizes, usual)} if device.type == 'cpu' else ${patchKnobs(sizes).join(' * ')} <= 16 and VECTOR <= 8`,
     },
   ];
 }
 
 function hasGroupOf(sizes: number[], config: Config): string {
-  const names = [...knobsAlong('GROUP', sizes), 'VECTOR'];
+  const names = groupParameters(sizes).map(({ name }) => name);
   return `(${names.map((name) => `${name} == ${config[name]}`).join(' and ')})`;
 }
 
@@ -133,6 +181,7 @@ export function streamConstraints(sizes: number[]): Constraint[] {
 }
 
 /** Whether a CPU's preset should stream: a grid of a few megabytes is better left in the cache. */
-export function shouldStream(sizes: number[], vector: number): boolean {
+export function shouldStream(sizes: number[], config: Config): boolean {
+  const vector = Number(config.VECTOR);
   return vector >= streamedVector && sizes[0]! % vector === 0 && product(sizes) >= 2 ** 22;
 }

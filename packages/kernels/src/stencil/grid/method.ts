@@ -1,8 +1,15 @@
-import { type Config, type DeviceInfo, InputError, type Problem, type SpaceDefinition } from '@tunefarm/plan';
+import {
+  type Config,
+  type DeviceInfo,
+  InputError,
+  type Problem,
+  type SpaceDefinition,
+  type Workload,
+} from '@tunefarm/plan';
 import { evaluate, parseExpression } from '@tunefarm/space';
 import { type Probe, probeSet, secondsOf } from '../../probes/probe.ts';
 import { checkConfig } from '../../tile/knobs.ts';
-import type { Family } from '../../types.ts';
+import type { Family, Operation } from '../../types.ts';
 import { assemblePlan, type Draft } from '../../writer/assemble.ts';
 import type { Dialect } from '../../writer/dialect.ts';
 import { opencl } from '../../writer/opencl.ts';
@@ -27,7 +34,39 @@ export interface MethodModel<P> {
   predictor(problem: P, device: DeviceInfo, seconds: Record<string, number>): (config: Config) => number;
 }
 
-export function familyOf<P>(operation: string, read: (given: Problem) => P, method: Method<P>): Family {
+/** What the built-in operation and users' own have in common. */
+export interface Subject<P> {
+  description: string;
+  flops(problem: P): number;
+  workload(problem: P): Workload;
+  methods: Method<P>[];
+}
+
+/** How one operation's problems are written. Both throw an InputError for what is unknown or out of range. */
+export interface Reader<P> {
+  /** Fills in what was left out. */
+  values(given: Problem): Problem;
+  problem(values: Problem): P;
+}
+
+export function operationOf<P>(name: string, subject: Subject<P>, reader: Reader<P>): Operation {
+  const read = (given: Problem) => reader.problem(reader.values(given));
+  return {
+    name,
+    description: subject.description,
+    presets: {},
+    defaultProblems: [reader.values({})],
+    completeProblem(given) {
+      read(given);
+      return reader.values(given);
+    },
+    flops: (given) => subject.flops(read(given)),
+    workload: (given) => subject.workload(read(given)),
+    families: subject.methods.map((method) => familyOf(name, read, method)),
+  };
+}
+
+function familyOf<P>(operation: string, read: (given: Problem) => P, method: Method<P>): Family {
   const { model } = method;
   return {
     name: `${operation}/${method.name}`,

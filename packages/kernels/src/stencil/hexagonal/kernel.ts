@@ -1,12 +1,12 @@
 // One group computes one hexagon, chunk by chunk. Even rows read `even` and write `odd`, and odd rows the reverse.
 import type { Config } from '@tunefarm/plan';
 import { block, type Code, constant, loop } from '../../writer/code.ts';
-import type { Axis, Dialect, Kernel } from '../../writer/dialect.ts';
+import type { Dialect, Kernel } from '../../writer/dialect.ts';
 import { grouped, type Index, plus, quotient, remainder, times } from '../../writer/indices.ts';
-import { lanesAlong, valuesAlong } from '../grid/knobs.ts';
+import { walkOf } from '../grid/access.ts';
 import {
+  type Box,
   coordinates,
-  forEachPoint,
   type Grid,
   localArrayOf,
   localGrid,
@@ -14,13 +14,10 @@ import {
   stridesOf,
   wholeGrid,
 } from '../grid/layout.ts';
-import { atPoint } from '../grid/point.ts';
+import { forEachPoint, sharedSpans } from '../grid/sweep.ts';
 import { type StencilProblem, stencilGrids } from '../problem.ts';
-import { stepAtPoint } from '../step.ts';
+import { stepOver } from '../step.ts';
 import { chunksOf, footprintOf, hexagonOf, overhangOf, pitchOf } from './geometry.ts';
-
-/** Along each axis, from the first position to the one past the last. */
-type Box = [from: Index, to: Index][];
 
 const minus = (a: Index, b: Index) => (typeof b === 'number' ? plus(a, -b) : `${a} - ${grouped(b)}`);
 
@@ -34,28 +31,10 @@ export function hexagonKernel(
   const { sizes } = problem;
   const hexagon = hexagonOf(problem, config);
   const { rows, sides, slopes } = hexagon;
-  const [vector, local, last] = [
-    Number(config.VECTOR),
-    valuesAlong('GROUP', sizes, config),
-    sizes.length - 1,
-  ];
-  const isShared = product(local) > 1;
+  const walk = walkOf(dialect, problem, config);
+  const [last, isShared] = [sizes.length - 1, product(walk.group) > 1];
   const chunks = chunksOf(hexagon, sizes);
   const corner = (axis: number) => `${coordinates[axis]}0`;
-
-  /** The group's items share the part of the box that lies in the domain. */
-  function forEachIn(box: Box, body: Code): Code {
-    const spans = box.map(([from, to], axis) => {
-      const lanes = lanesAlong(axis, vector);
-      const own = local[axis] === 1 ? 0 : times(dialect.localId(axis as Axis), lanes);
-      return {
-        from: plus(`max(${from}, 0)`, own),
-        to: `min(${to}, ${sizes[axis]})`,
-        step: local[axis]! * lanes,
-      };
-    });
-    return forEachPoint(spans, body);
-  }
 
   function computeRow(row: Index, from: Grid, to: Grid): Code {
     const box: Box = sides.map((side, axis) => {
@@ -67,7 +46,7 @@ export function hexagonKernel(
       block(
         `if (${row} >= firstRow && ${row} < endRow)`,
         constant('out', `min(${row}, ${minus(rows - 1, row)})`),
-        forEachIn(box, stepAtPoint(dialect, problem, { from, to, vector })),
+        stepOver(walk, problem, sharedSpans(walk, box), from, to),
       ),
       isShared && (config.STAGE ? dialect.barrier : dialect.fullBarrier),
     ];
@@ -86,10 +65,9 @@ export function hexagonKernel(
     });
 
   function copy(box: Box, from: Grid[], to: Grid[]): Code {
-    const copyPoint = atPoint({ ...problem, dialect, vector }, [0], (point) => {
+    const copying = forEachPoint(walk, sharedSpans(walk, box), [0], (point) => {
       for (const [index, grid] of from.entries()) point.write(to[index]!, point.read(grid));
     });
-    const copying = forEachIn(box, copyPoint);
     return [onlyRows ? block('if (chunk == 0)', copying) : copying, isShared && dialect.fullBarrier];
   }
 
@@ -111,7 +89,7 @@ export function hexagonKernel(
     reads: stencilGrids(problem).inputs.slice(1),
     writes: planes.map(({ buffer }) => buffer),
     localArrays: config.STAGE ? tiles.map(localArrayOf) : [],
-    local,
+    local: walk.group,
     body: [
       constant(corner(last), plus(times(dialect.groupId(0), pitchOf(hexagon)), 'shift')),
       loop('chunk', { to: product(chunks) }, chunkCorners, computeChunk),

@@ -1,10 +1,10 @@
 // The time model as a family's model: published figures, or else four micro-benchmarks.
 import type { Config, DeviceInfo } from '@tunefarm/plan';
 import { bandwidthProbe } from '../../probes/memory.ts';
-import { busyLaunch, type Probe } from '../../probes/probe.ts';
+import { busyLaunch, type Probe, probeOf } from '../../probes/probe.ts';
 import { barrierProbe, launchProbe } from '../../probes/synchronisation.ts';
-import { assemblePlan } from '../../writer/assemble.ts';
 import { opencl } from '../../writer/opencl.ts';
+import { helpersOf, walkOf } from '../grid/access.ts';
 import { configAlong, fittedGroup, valuesAlong } from '../grid/knobs.ts';
 import { product } from '../grid/layout.ts';
 import type { MethodModel } from '../grid/method.ts';
@@ -56,7 +56,7 @@ function probedConfig(problem: StencilProblem, device: DeviceInfo, [rows, ...sid
   const { items, vector } = busyLaunch(device);
   const wanted = items === 1 ? [] : probedGroups[sides.length - 1]!;
   const group = wanted.map((side, axis) => (axis === 0 ? (side * items) / product(wanted) : side));
-  const { config } = fittedGroup({ ...problem, sizes: sides }, group, vector);
+  const config = fittedGroup({ ...problem, sizes: sides }, { group, vector });
   const last = sides.length - 1;
   const candidates = [1, 2, 4].map((divisor) => {
     const shrunk = sides.map((side, axis) =>
@@ -87,15 +87,11 @@ function iterationProbe(given: StencilProblem, device: DeviceInfo, tile: number[
     scalars: { shift: overhangOf(hexagon), firstRow: 0, endRow: rows },
     writes: kernel.writes.map((plane) => ({ ...plane, role: 'inout' as const })),
   };
-  const steps = [{ repeat: probedLaunches, steps: [launch] }];
-  const helpers = opencl.unfusedArithmetic;
-  const plan = assemblePlan(opencl, { title: 'The iteration probe', buffers: [], helpers, setup: [], steps });
-  return {
-    plan,
-    // Zeros neither overflow nor become denormal, whatever the taps.
-    fills: Object.fromEntries(plan.buffers.map(({ name }) => [name, { kind: 'constant', value: 0 }])),
-    count: (probedLaunches * groupsPerUnit * product(sizes.slice(0, -1)) * rows * pitchOf(hexagon)) / 2,
-  };
+  const points = (product(sizes.slice(0, -1)) * rows * pitchOf(hexagon)) / 2;
+  return probeOf(launch, probedLaunches * groupsPerUnit * points, {
+    launches: probedLaunches,
+    helpers: helpersOf(walkOf(opencl, given, config)),
+  });
 }
 
 function probedMachine(device: DeviceInfo, seconds: Record<string, number>): Machine {

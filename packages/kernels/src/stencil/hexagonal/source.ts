@@ -2,6 +2,7 @@ import type { Config } from '@tunefarm/plan';
 import { copyKernel } from '../../probes/memory.ts';
 import type { Draft } from '../../writer/assemble.ts';
 import type { Dialect, Kernel } from '../../writer/dialect.ts';
+import { helpersOf, walkOf } from '../grid/access.ts';
 import { type StencilProblem, stencilGrids } from '../problem.ts';
 import { alternating, bufferAfter, titleOf } from '../step.ts';
 import { hexagonOf, wavefrontCount, wavefrontOf } from './geometry.ts';
@@ -28,7 +29,7 @@ export function draftHexagonal(dialect: Dialect, problem: StencilProblem, config
   return {
     title: titleOf(problem),
     buffers,
-    helpers: dialect.unfusedArithmetic,
+    helpers: helpersOf(walkOf(dialect, problem, config)),
     setup: [],
     steps: [
       // Hexagons overwrite both buffers, and the input must come back unchanged.

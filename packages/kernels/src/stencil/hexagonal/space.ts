@@ -2,13 +2,15 @@ import type { Config, SpaceDefinition } from '@tunefarm/plan';
 import {
   configAlong,
   fittedGroup,
+  fittedVector,
   groupConstraints,
   groupParameters,
   knobsAlong,
-  laneText,
   largest,
   loneOnCpu,
   parametersAlong,
+  patchKnobs,
+  type WantedGroup,
 } from '../grid/knobs.ts';
 import { product } from '../grid/layout.ts';
 import type { StencilProblem } from '../problem.ts';
@@ -42,7 +44,7 @@ export function space(problem: StencilProblem): SpaceDefinition {
   const bytes = `8 * ${footprint.join(' * ')}`;
   const busy = group.map((name, axis) => {
     const longest = axis === last ? ` + ${slopes[axis]} * (TILE_T - 2)` : '';
-    return `${name} * ${laneText(axis)} <= ${tile[axis]}${longest}`;
+    return `${name} * ${patchKnobs(sizes)[axis]} <= ${tile[axis]}${longest}`;
   });
   const fits = tile.map((name, axis) => `${name} <= ${Math.max(2 * sizes[axis]! - 1, Number(usual[name]))}`);
   return {
@@ -50,7 +52,7 @@ export function space(problem: StencilProblem): SpaceDefinition {
       { name: 'TILE_T', values: rowCounts },
       ...parametersAlong('TILE', sizes, sideValues),
       { name: 'STAGE', values: [false, true] },
-      ...groupParameters(sizes),
+      ...groupParameters(sizes, 2),
     ],
     constraints: [
       // A hexagon must not read what the next one in its launch writes. A row's last vector reads further back.
@@ -84,11 +86,9 @@ function bytesOf(problem: StencilProblem, config: Config): number {
   return 8 * product(footprintOf(hexagonOf(problem, config)));
 }
 
-interface Wanted {
+interface Wanted extends WantedGroup {
   rows: number;
   sides: number[];
-  group: number[];
-  vector: number;
   staged: boolean;
 }
 
@@ -97,7 +97,7 @@ function fitted(problem: StencilProblem, choices: Wanted[]): Config {
   const { sizes, radius, steps } = problem;
   const wanted = choices[sizes.length - 1]!;
   const last = sizes.length - 1;
-  const { vector } = fittedGroup(problem, [], wanted.vector);
+  const vector = fittedVector(problem, wanted.vector);
   const least = slopesOf(radius, vector)[last]! * (last === 0 ? 2 : 1);
   const sides = sizes.map((size, axis) => {
     const values = sideValues[axis]!.filter((side) => axis < last || side >= least);
@@ -108,7 +108,7 @@ function fitted(problem: StencilProblem, choices: Wanted[]): Config {
     TILE_T: largest(rowCounts, Math.min(wanted.rows / Math.max(1, ...radius), 2 * steps)),
     ...configAlong('TILE', sides),
     STAGE: wanted.staged,
-    ...fittedGroup(covered, wanted.group, vector).config,
+    ...fittedGroup(covered, { ...wanted, vector }),
   };
 }
 

@@ -1,27 +1,26 @@
 import type { Config, SpaceDefinition } from '@tunefarm/plan';
 import {
-  configAlong,
+  coversAtMostGrid,
+  fittedCounts,
   fittedGroup,
   groupConstraints,
   groupParameters,
   knobsAlong,
-  lanesAlong,
-  laneText,
-  largest,
   parametersAlong,
   shouldStream,
   streamConstraints,
   streamParameter,
   valuesAlong,
+  type WantedGroup,
 } from '../grid/knobs.ts';
 import { product } from '../grid/layout.ts';
 import type { StencilProblem } from '../problem.ts';
 
-/** The block that one item walks: in vectors along a row, and in points along the other axes. */
+/** The block that one item walks, in patches. */
 const blockSides = [
   [1, 4, 16, 64, 256, 1024],
-  [1, 2, 4, 8, 16, 32, 64],
-  [1, 4, 16, 64],
+  [1, 2, 4, 8, 16, 32],
+  [1, 4, 16],
 ];
 /** By the number of dimensions. */
 const usualGroups = [[128], [32, 4], [16, 4, 2]];
@@ -29,58 +28,46 @@ const usualGroups = [[128], [32, 4], [16, 4, 2]];
 export function space(problem: StencilProblem): SpaceDefinition {
   const { sizes } = problem;
   const usual = defaultConfig(problem);
-  const [group, block] = [knobsAlong('GROUP', sizes), knobsAlong('BLOCK', sizes)];
-  const fits = block.map(
-    (name, axis) => `(${name} == 1 or ${name} * ${group[axis]} * ${laneText(axis)} <= ${sizes[axis]})`,
-  );
-  const items = group.join(' * ');
+  const [items, patches] = ['GROUP', 'BLOCK'].map((prefix) => knobsAlong(prefix, sizes).join(' * '));
+  const usualItems = product(valuesAlong('GROUP', sizes, usual));
   return {
     parameters: [...groupParameters(sizes), ...parametersAlong('BLOCK', sizes, blockSides), streamParameter],
     constraints: [
       ...groupConstraints(problem, usual),
       ...streamConstraints(sizes),
-      { class: 'problem', name: 'blocks fit the grid', text: fits.join(' and ') },
+      { class: 'problem', name: 'blocks fit the grid', text: coversAtMostGrid('BLOCK', sizes) },
       // On a GPU, neighbouring items must touch neighbouring memory. On a CPU, the items are only one more loop.
       {
         class: 'hardware',
         name: 'walks suit the device',
-        text: `${items} == 1 or ${block.join(' * ')} == 1 if device.type == 'cpu' else BLOCK_X == 1`,
+        text: `${items} == 1 or ${patches} == 1 if device.type == 'cpu' else BLOCK_X == 1`,
       },
       {
         class: 'hardware',
         name: 'groups are worth starting',
-        text: `device.type != 'cpu' or ${items} * ${block.join(' * ')} >= ${product(valuesAlong('GROUP', sizes, usual)) / 2}`,
+        text: `device.type != 'cpu' or ${items} * ${patches} >= ${usualItems / 2}`,
       },
     ],
   };
 }
 
-function fitted(
-  problem: StencilProblem,
-  wanted: { group: number[]; vector: number; block: number[] },
-): Config {
-  const { config, group, vector } = fittedGroup(problem, wanted.group, wanted.vector);
-  const block = problem.sizes.map((size, axis) =>
-    largest(
-      blockSides[axis]!,
-      Math.min(wanted.block[axis] ?? 1, size / group[axis]! / lanesAlong(axis, vector)),
-    ),
-  );
-  return { ...config, ...configAlong('BLOCK', block), STREAM: false };
+function fitted(problem: StencilProblem, wanted: WantedGroup, block: number[] = []): Config {
+  const group = fittedGroup(problem, wanted);
+  return { ...group, ...fittedCounts('BLOCK', problem.sizes, group, blockSides, block), STREAM: false };
 }
 
 export function defaultConfig(problem: StencilProblem): Config {
-  return fitted(problem, { group: usualGroups[problem.sizes.length - 1]!, vector: 4, block: [] });
+  return fitted(problem, { group: usualGroups[problem.sizes.length - 1]!, vector: 4 });
 }
 
 export function presets(problem: StencilProblem): Record<string, Config> {
   const { sizes } = problem;
   const group = usualGroups[sizes.length - 1]!;
-  const cpu = fitted(problem, { group: [], vector: 16, block: [1024, 32, 16] });
+  const cpu = fitted(problem, { group: [], vector: 16, unroll: 4 }, [1024, sizes.length === 3 ? 32 : 8, 4]);
   return {
-    scalar: fitted(problem, { group: group.with(0, 2 * group[0]!), vector: 1, block: [] }),
-    phone: fitted(problem, { group: group.with(0, group[0]! / 2), vector: 4, block: [1, 4] }),
+    scalar: fitted(problem, { group: group.with(0, 2 * group[0]!), vector: 1 }),
+    phone: fitted(problem, { group: group.with(0, group[0]! / 2), vector: 4, unroll: 2 }),
     cpu,
-    ...(shouldStream(sizes, Number(cpu.VECTOR)) && { 'cpu-streaming': { ...cpu, STREAM: true } }),
+    ...(shouldStream(sizes, cpu) && { 'cpu-streaming': { ...cpu, STREAM: true } }),
   };
 }
