@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '@tunefarm/plan';
 import { hashBytes } from '@tunefarm/plan/hash';
 import { lockHolder, tryLock } from '@tunefarm/plan/process';
 
@@ -13,11 +14,22 @@ export interface Claim {
   card: number | null;
 }
 
+interface Ticket {
+  /** The earlier tickets that it must wait for. */
+  ahead: string[];
+  release(): void;
+}
+
+/** The disk is full, say. That is no variant's fault. */
+export class NoTurnError extends Error {
+  override name = 'NoTurnError';
+}
+
 const ticketName = /^(\d+)_(\w+)_(all|\d+)$/;
 const pollMs = 100;
 
-/** Draws a ticket, and gives the earlier ones that it must wait for. Tickets lapse when their holder dies. */
-function joinQueue(folder: string, claim: Claim): { release(): void; ahead: string[] } {
+/** Only one process at a time may call it. Tickets lapse when their holder dies. */
+function joinQueue(folder: string, claim: Claim): Ticket {
   const machine = hashBytes(claim.machine).slice(0, 12);
   const part = String(claim.card ?? 'all');
   const ahead: string[] = [];
@@ -34,6 +46,19 @@ function joinQueue(folder: string, claim: Claim): { release(): void; ahead: stri
   return { release: tryLock(join(folder, `${number}_${machine}_${part}`))!, ahead };
 }
 
+async function drawTicket(folder: string, claim: Claim): Promise<Ticket> {
+  mkdirSync(folder, { recursive: true });
+  for (; ; await sleep(5)) {
+    const leaveDoor = tryLock(join(folder, 'door'));
+    if (!leaveDoor) continue;
+    try {
+      return joinQueue(folder, claim);
+    } finally {
+      leaveDoor();
+    }
+  }
+}
+
 /** Runs `work` once no device that shares its hardware does, in the order of asking, across processes. */
 export async function inTurn<T>(
   folder: string,
@@ -41,23 +66,17 @@ export async function inTurn<T>(
   { signal, onWait }: { signal?: AbortSignal; onWait?(reason: string | null): void },
   work: () => Promise<T>,
 ): Promise<T> {
-  mkdirSync(folder, { recursive: true });
-  let leaveDoor = tryLock(join(folder, 'door'));
-  while (!leaveDoor) leaveDoor = await sleep(5, null, { signal }).then(() => tryLock(join(folder, 'door')));
-  let ticket: ReturnType<typeof joinQueue>;
+  const { ahead, release } = await drawTicket(folder, claim).catch((error) => {
+    throw new NoTurnError(`Cannot queue for the device in ${folder}: ${messageOf(error)}`);
+  });
   try {
-    ticket = joinQueue(folder, claim);
-  } finally {
-    leaveDoor();
-  }
-  try {
-    if (ticket.ahead.length > 0) {
+    if (ahead.length > 0) {
       onWait?.('Waiting for its turn: it shares hardware with a device that is being timed.');
-      while (ticket.ahead.some((path) => lockHolder(path) !== null)) await sleep(pollMs, null, { signal });
+      while (ahead.some((path) => lockHolder(path) !== null)) await sleep(pollMs, null, { signal });
       onWait?.(null);
     }
     return await work();
   } finally {
-    ticket.release();
+    release();
   }
 }

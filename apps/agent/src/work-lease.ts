@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Lease, messageOf } from '@tunefarm/plan';
 import { LinkLost } from '@tunefarm/runner';
 import { RefusedError } from './connection.ts';
@@ -8,6 +9,10 @@ import { measureLease } from './measure-lease.ts';
 import { createOutbox } from './outbox.ts';
 import { type LeaseEnd, openJournal, type Reported } from './spool/journal.ts';
 import { suspectOf } from './spool/suspects.ts';
+import { NoTurnError } from './turns.ts';
+
+/** Long enough for a renewal to show the reason, and for other devices to do most of the work. */
+const diskPauseMs = 15_000;
 
 /** The device went away under a lease. Whether it restarted shows only when it is back. */
 export interface Interruption {
@@ -71,7 +76,7 @@ export async function workLease(
     },
   };
 
-  function endAfter(error: unknown): LeaseEnd {
+  async function endAfter(error: unknown): Promise<LeaseEnd> {
     if (halt.signal.aborted) return { kind: 'returned' };
     if (error instanceof WorkloadError) return { kind: 'workload-failed', message: error.message };
     if (error instanceof LinkLost || error instanceof CannotOpenError) {
@@ -80,6 +85,11 @@ export async function workLease(
       return { kind: 'returned' };
     }
     log(`A batch failed: ${messageOf(error)}`);
+    if (error instanceof NoTurnError) {
+      waitReason = error.message;
+      await sleep(diskPauseMs, null, { signal: halt.signal }).catch(() => {});
+      return { kind: 'returned' };
+    }
     return { kind: 'lost' };
   }
 

@@ -68,7 +68,11 @@ export class RunnerProcess {
     this.#exited = new Promise((resolve) => {
       const end = (cause: string) => {
         const said = this.#output.trim().split('\n').at(-1);
-        this.#fail(remote ? new LinkLost(said || 'the link closed') : new RunnerDied(`the runner ${cause}`));
+        this.#fail(
+          remote
+            ? new LinkLost(`the link closed${said ? `, after "${said}"` : ''}`)
+            : new RunnerDied(`the runner ${cause}`),
+        );
         resolve();
       };
       child.on('error', (error) => end(`could not start: ${error.message}`));

@@ -1,6 +1,11 @@
-import { type Program, programText } from '@tunefarm/plan';
+import {
+  checkBuildOptions,
+  messageOf,
+  type Program,
+  programText,
+  withoutFileDirectives,
+} from '@tunefarm/plan';
 import type { Id, ReplyOf } from '@tunefarm/runner';
-import { optionWithFile, withoutFileAccess } from './confine.ts';
 import { mergedText, prefixFor } from './merge.ts';
 import type { Session } from './session.ts';
 import type { Sharer } from './sharing.ts';
@@ -103,10 +108,11 @@ export class ProgramCache {
   }
 
   async #compile(source: string, options: string[], totalMs: number): Promise<Build> {
-    const refused = optionWithFile(options);
-    if (refused) {
-      const log = `error: the option "${refused}" is not allowed, because a plan may not name files.`;
-      return { id: null, prefix: '', log, buildMs: 0, kernels: new Map() };
+    // The coordinator has checked both, but an agent's files should not depend on that.
+    try {
+      checkBuildOptions(options);
+    } catch (error) {
+      return { id: null, prefix: '', log: messageOf(error), buildMs: 0, kernels: new Map() };
     }
     this.#compiled++;
     const id = this.session.newId();
@@ -115,7 +121,7 @@ export class ProgramCache {
       'build',
       { id, options },
       { totalMs },
-      Buffer.from(withoutFileAccess(source)),
+      Buffer.from(withoutFileDirectives(source)),
     );
     return { id: built ? id : null, prefix: '', log, buildMs: performance.now() - start, kernels: new Map() };
   }

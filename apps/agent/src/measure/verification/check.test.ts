@@ -43,7 +43,7 @@ test('a wrong result says where, and leaves the next variant sound memory', asyn
   expect(near).toMatchObject({
     outcome: 'ok',
     verified: true,
-    error: { absolute: 0.25, relative: 0.25 / 6 },
+    error: { absolute: 0.25, relative: 0.25 / 6, scaled: 0.25 / 6 },
   });
   expect(wrong.map(({ mismatch }) => mismatch)).toMatchObject([
     { kind: 'value', buffer: 'out', index: 0, expected: '6', got: 'NaN', count: n },

@@ -12,6 +12,7 @@ import { entryFor, type MemorySpec } from '../lanes/memory.ts';
 import type { Staged } from '../lanes/stage.ts';
 import { VariantError } from '../variant.ts';
 import { expectedOf, fillOf, isResult } from './contents.ts';
+import { magnitudeOf } from './expectations.ts';
 
 /** Null for integers, whose bits must be the same. */
 export function toleranceFor(workload: Workload, spec: MemorySpec): Tolerance | null {
@@ -55,7 +56,7 @@ export async function checkRun(staged: Staged): Promise<OkResult['error']> {
       message: `The plan lacks the reference's output "${name}".`,
     });
   }
-  const largest = { absolute: 0, relative: 0 };
+  const largest = { absolute: 0, relative: 0, scaled: 0 };
   for (const { id, spec } of results) {
     const data = await expectedOf(staged, spec);
     if (data === null) {
@@ -67,6 +68,8 @@ export async function checkRun(staged: Staged): Promise<OkResult['error']> {
     if (difference) throw wrongResult('value', spec, difference);
     largest.absolute = Math.max(largest.absolute, absolute);
     largest.relative = Math.max(largest.relative, relative);
+    const scaled = absolute && absolute / magnitudeOf(spec, job.search.expected.get(spec.name)!);
+    largest.scaled = Math.max(largest.scaled, Math.min(scaled, Number.MAX_VALUE));
   }
   return largest;
 }

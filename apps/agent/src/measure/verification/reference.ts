@@ -1,12 +1,4 @@
-import {
-  elementCount,
-  type HostSamples,
-  halfToNumber,
-  isFloating,
-  type Plan,
-  type Tolerance,
-} from '@tunefarm/plan';
-import { elementsOf } from '@tunefarm/runner';
+import { elementCount, type HostSamples, isFloating, type Plan, type Tolerance } from '@tunefarm/plan';
 import type { Job } from '../job.ts';
 import { attempt } from '../lanes/attempt.ts';
 import { entryFor, type MemorySpec, memoryOf, type Slot } from '../lanes/memory.ts';
@@ -15,7 +7,7 @@ import { type Batch, WorkloadError } from '../types.ts';
 import { variantOf } from '../variant.ts';
 import { checkConduct, toleranceFor } from './check.ts';
 import { isResult, reset } from './contents.ts';
-import { type Expectations, misfit } from './expectations.ts';
+import { type Expectations, misfit, valuesOf } from './expectations.ts';
 
 /** A reference is naive on purpose, and runs once. */
 const deadlineFactor = 60;
@@ -134,13 +126,6 @@ async function captureOutputs(staged: Staged): Promise<Expectations> {
     `The reference leaves ${flaws.join(', and ')}. Check its launch size and the inputs' range. ` +
       'An output that the kernel adds to, or writes only in part, needs a fill.',
   );
-}
-
-function valuesOf({ type }: MemorySpec, bytes: Uint8Array): (index: number) => number {
-  const elements = elementsOf(type, bytes);
-  return type === 'half'
-    ? (index) => halfToNumber(Number(elements[index]))
-    : (index) => Number(elements[index]);
 }
 
 function checkSamples(

@@ -1,7 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { measure, meterRig, twice } from '../meter.test-support.ts';
-import { optionWithFile, withoutFileAccess } from './confine.ts';
 
 const rig = await meterRig();
 
@@ -24,36 +23,10 @@ test("no spelling of an include brings a file of the agent's into the build log"
     twice('#if 0\n#include <cuda.h>\n#endif\nout[i] = 2 * in[i];'),
   ]);
   expect(included.buildLog).not.toContain('private words');
-  expect(included.message).toContain('a plan may not read files');
+  expect(included.message).toContain('only a plain include');
   expect(optioned).toMatchObject({
     outcome: 'compile-error',
     message: expect.stringContaining('"-include"'),
   });
   expect(untaken.outcome).toBe('ok');
-});
-
-test('a source that includes nothing stays as it is, and usual options pass', () => {
-  const source = '#define TWICE(x) \\\n  (2 * x)\nint included; // include nothing';
-  expect(withoutFileAccess(source)).toBe(source);
-  const usual = [
-    '-cl-std=CL2.0 -cl-mad-enable',
-    '-DA=1/2',
-    '-D',
-    'B=N/4',
-    '-w',
-    '-Werror',
-    '-O3',
-    '-qcom-accelerate-16-bit',
-  ];
-  expect(optionWithFile(usual)).toBeUndefined();
-  for (const option of [
-    '-I.',
-    '@list',
-    '"-include" x',
-    '-o x',
-    '-save-temps=x',
-    '-vendor-dump=/tmp/x',
-    '-D -I.',
-  ])
-    expect(optionWithFile([option])).toBeDefined();
 });
