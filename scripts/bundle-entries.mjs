@@ -12,7 +12,7 @@ export const entries = {
 };
 
 /** Bundles the named entries into `outdir`, as NAME.mjs. Returns the files that it wrote. */
-export async function bundleEntries(names, outdir) {
+export async function bundleEntries(names, outdir, settings = {}) {
   const { metafile } = await build({
     absWorkingDir: root,
     entryPoints: Object.fromEntries(names.map((name) => [name, entries[name]])),
@@ -36,6 +36,7 @@ export async function bundleEntries(names, outdir) {
     },
     logLevel: 'warning',
     metafile: true,
+    ...settings,
   });
   return Object.keys(metafile.outputs).map((path) => resolve(root, path));
 }

@@ -12,6 +12,11 @@ export function findProgram(...names) {
     .find((path) => existsSync(path));
 }
 
+/** Debian's PoCL brings a clang whose name ends in its version. */
+export function findClang() {
+  return findProgram('clang', ...Array.from({ length: 12 }, (_, older) => `clang-${25 - older}`));
+}
+
 function localDevices() {
   const { stdout, status } = spawnSync(process.execPath, [cli, 'devices', '--local', '--json'], {
     encoding: 'utf8',
@@ -43,6 +48,11 @@ export const needs = {
     packages: poclPackages,
   },
   oclgrind: { name: 'Oclgrind', isMet: () => findProgram('oclgrind'), packages: { 'apt-get': 'oclgrind' } },
+  clang: {
+    name: 'clang',
+    isMet: findClang,
+    packages: { 'apt-get': 'clang', dnf: 'clang', pacman: 'clang', zypper: 'clang' },
+  },
   redis: {
     name: 'Redis',
     isMet: () => findProgram('redis-server'),
@@ -51,9 +61,18 @@ export const needs = {
   postgresClient: {
     name: "Postgres's client programs",
     isMet: () => findProgram('pg_isready'),
-    packages: { 'apt-get': 'postgresql-client', dnf: 'postgresql', pacman: 'postgresql-libs', zypper: 'postgresql' },
+    packages: {
+      'apt-get': 'postgresql-client',
+      dnf: 'postgresql',
+      pacman: 'postgresql-libs',
+      zypper: 'postgresql',
+    },
   },
-  openssl: { name: 'OpenSSL', isMet: () => findProgram('openssl'), packages: { 'apt-get': 'openssl', dnf: 'openssl' } },
+  openssl: {
+    name: 'OpenSSL',
+    isMet: () => findProgram('openssl'),
+    packages: { 'apt-get': 'openssl', dnf: 'openssl' },
+  },
   chromium: {
     name: 'Chromium',
     isMet: () => findProgram('chromium', 'chromium-browser', 'google-chrome'),

@@ -7,6 +7,7 @@ if (
   !(await provide([
     needs.pocl,
     needs.oclgrind,
+    needs.clang,
     needs.redis,
     needs.chromium,
     needs.compiler,

@@ -1,13 +1,4 @@
-import { CommanderError } from 'commander';
 import { createProgram } from './program/index.ts';
+import { runProgram } from './program/run.ts';
 
-// `tunefarm sweeps | head` closes the pipe early, which is no error.
-for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
-
-try {
-  await createProgram().parseAsync();
-} catch (error) {
-  // Commander has printed its own message by now.
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else process.exitCode = (await import('./failure.ts')).reportFailure(error);
-}
+await runProgram(createProgram());

@@ -1,11 +1,11 @@
-import { connect, openMeter, RefusedError } from '@tunefarm/agent';
+import { CertificateError, connect, type Host, openMeter, openSensors, RefusedError } from '@tunefarm/agent';
 import { findKernel } from '@tunefarm/kernels';
 import { type DeviceInfo, deviceScope, messageOf, type TrialResult } from '@tunefarm/plan';
-import { listDevices } from '@tunefarm/runner';
+import { listDevices, type RunnerCommand } from '@tunefarm/runner';
 import { buildSpace, nearestValid } from '@tunefarm/space';
+import { chooseHost, type HostOptions } from '../agent/hosts.ts';
 import { dataDirectoryPath, readAddress } from '../farm/data-directory.ts';
 import { type FarmOptions, remoteFarm } from '../farm/with-farm.ts';
-import { runner } from '../installation.ts';
 import { formatMs, print, printJson } from '../print/text.ts';
 
 interface Check {
@@ -20,7 +20,7 @@ const driverAdvice = [
   'If the library is somewhere else, name it in TUNEFARM_OPENCL_LIBRARY.',
 ].join('\n');
 
-export async function run(options: FarmOptions & { json?: boolean }): Promise<void> {
+export async function run(options: FarmOptions & HostOptions & { json?: boolean }): Promise<void> {
   const checks: Check[] = [];
   function add(check: Check) {
     checks.push(check);
@@ -28,17 +28,26 @@ export async function run(options: FarmOptions & { json?: boolean }): Promise<vo
     if (!options.json) print(`${check.status.padEnd(8)}${lines.replaceAll('\n', `\n${' '.repeat(8)}`)}`);
   }
 
-  const { devices, attempts } = await listDevices(runner);
+  const { host, runner } = await chooseHost(options, 'doctor');
+  const trouble = await host.reach().then(() => null, messageOf);
+  if (host.remote)
+    add({ subject: host.name, status: trouble ? 'failed' : 'ok', detail: trouble ?? 'it has the runner' });
+  const { devices, cards, attempts } = trouble
+    ? { devices: [], cards: [], attempts: [] }
+    : await listDevices(runner);
   const tried = attempts.map(({ library, error }) => `${library}: ${error ?? 'loaded'}`).join('\n');
   if (devices.length > 0) add({ subject: 'OpenCL', status: 'ok', detail: tried });
-  else
+  else if (!trouble)
     add({
       subject: 'OpenCL',
       status: 'failed',
       detail: `no library has a device\n${tried}`,
       advice: driverAdvice,
     });
-  for (const [index, device] of devices.entries()) add(await checkDevice(device, index));
+  for (const [index, device] of devices.entries()) {
+    add(await checkDevice(runner, device, index));
+    add(await checkSensors(host, device, cards[index] ?? null));
+  }
   add(await checkCoordinator(options));
 
   const ok = checks.every((check) => check.status !== 'failed');
@@ -47,7 +56,11 @@ export async function run(options: FarmOptions & { json?: boolean }): Promise<vo
 }
 
 /** Builds, verifies and times a small gemm, as a sweep would. */
-async function runKernel(device: DeviceInfo, deviceIndex: number): Promise<TrialResult> {
+async function runKernel(
+  runner: RunnerCommand,
+  device: DeviceInfo,
+  deviceIndex: number,
+): Promise<TrialResult> {
   const { operation, families } = findKernel('gemm/tiled');
   const [family] = families;
   const problem = operation.completeProblem({ m: 64, n: 64, k: 64 });
@@ -67,12 +80,12 @@ async function runKernel(device: DeviceInfo, deviceIndex: number): Promise<Trial
   return results[0]!;
 }
 
-async function checkDevice(device: DeviceInfo, index: number): Promise<Check> {
+async function checkDevice(runner: RunnerCommand, device: DeviceInfo, index: number): Promise<Check> {
   const subject = `${device.name} (${device.type}, driver ${device.driverVersion})`;
   const advice =
     'The driver cannot run a plain kernel. Update or reinstall it, and check that this user may use the GPU (on Linux, the groups render and video).';
   try {
-    const result = await runKernel(device, index);
+    const result = await runKernel(runner, device, index);
     if (result.outcome !== 'ok')
       return { subject, status: 'failed', detail: `${result.outcome}: ${result.message}`, advice };
     return {
@@ -85,6 +98,29 @@ async function checkDevice(device: DeviceInfo, index: number): Promise<Check> {
   }
 }
 
+async function checkSensors(host: Host, device: DeviceInfo, card: number | null): Promise<Check> {
+  const sensors = openSensors(host, { ...device, card });
+  const { temperatureC, throttled, clockMHz, batteryPercent, charging, powerW } = await sensors
+    .read()
+    .finally(sensors.close);
+  const readings = [
+    temperatureC !== undefined && `${Math.round(temperatureC)} °C`,
+    throttled && 'throttled',
+    clockMHz !== undefined && `${Math.round(clockMHz)} MHz`,
+    batteryPercent !== undefined &&
+      `battery at ${Math.round(batteryPercent)}%${charging ? ' and charging' : ''}`,
+    powerW !== undefined && `${powerW.toFixed(1)} W`,
+  ].filter(Boolean);
+  const advice =
+    "Energy cannot be measured. That takes a card's or a board's power sensor, leave to read RAPL, or a battery that is discharging.";
+  return {
+    subject: 'Its sensors',
+    status: readings.length > 0 ? 'ok' : 'skipped',
+    detail: readings.join(', ') || 'none can be read',
+    ...(powerW === undefined && { advice }),
+  };
+}
+
 async function checkCoordinator(options: FarmOptions): Promise<Check> {
   const subject = 'Coordinator';
   const directory = dataDirectoryPath(options.data);
@@ -93,7 +129,7 @@ async function checkCoordinator(options: FarmOptions): Promise<Check> {
   const hasToken = Boolean(options.token ?? process.env.TUNEFARM_TOKEN);
   const farm =
     url && !hasToken
-      ? connect(url, 'none')
+      ? connect(url, 'none', options.ca)
       : (remoteFarm(options) ?? (address && connect(address.url, address.token)));
   if (!farm)
     return {
@@ -118,6 +154,7 @@ async function checkCoordinator(options: FarmOptions): Promise<Check> {
         advice,
       };
     }
+    if (error instanceof CertificateError) return { subject, status: 'failed', detail: error.message };
     const advice =
       'Check the address, and that the farm is up. It listens only to its own machine unless started with "--host 0.0.0.0".';
     return { subject, status: 'failed', detail: messageOf(error), advice };

@@ -1,4 +1,4 @@
-import { InputError, roles, type TokenRole } from '@tunefarm/plan';
+import { enrolCommand, InputError, roles, type TokenRole } from '@tunefarm/plan';
 import { type FarmOptions, type FarmSession, withFarm } from '../farm/with-farm.ts';
 import { note, print, printJson, printTable } from '../print/text.ts';
 
@@ -32,9 +32,17 @@ const actions = {
 
   async create(farm, { role, name, json }) {
     const token = await farm.call((api) => api.tokens.create.mutate({ role: role!, name: name ?? role! }));
-    if (json) return printJson({ id: token.id, name: token.name, role: token.role, token: token.secret });
+    const command = role === 'agent' ? enrolCommand(farm.link('').split(' ')[0]!, token.secret) : undefined;
+    if (json)
+      return printJson({ id: token.id, name: token.name, role: token.role, token: token.secret, command });
     note(`Token ${token.id}, with the role ${token.role}. It is shown only now:`);
     print(token.secret);
+    if (!command) return;
+    note(`\nWhile the farm is up, paste this on the machine with the device:\n\n${command}`);
+    if (/\/\/(127\.|localhost|\[::1\])/.test(command))
+      note(
+        '\nFor another machine, start the farm with --host 0.0.0.0, and put its network name in both URLs.',
+      );
   },
 
   async revoke(farm, { json }, id) {

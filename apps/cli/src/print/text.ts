@@ -63,7 +63,4 @@ export function formatSpeed(timeMs: number, gflops: number | null): string {
   return gflops === null ? formatMs(timeMs) : `${formatMs(timeMs)}, ${formatFigure(gflops)} GFLOPS`;
 }
 
-/** For commands that we print for the user to paste. */
-export function shellWord(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-}
+export { shellWord } from '@tunefarm/plan';

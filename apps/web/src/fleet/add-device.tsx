@@ -1,8 +1,8 @@
 import { Button, Modal, Stack, Text } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
+import { enrolCommand } from '@tunefarm/plan';
 import { Plus } from 'lucide-react';
 import { client } from '../api/client.ts';
-import { shellCommand } from '../text/format.ts';
 import { CodeBlock } from '../ui/code.tsx';
 import { Notice } from '../ui/layout.tsx';
 
@@ -13,7 +13,7 @@ async function invite() {
     client.devices.reach.query(),
   ]);
   return {
-    command: shellCommand(['npx', 'tunefarm', 'agent', '--url', location.origin, '--token', secret]),
+    command: enrolCommand(location.origin, secret),
     loopbackOnly,
   };
 }
@@ -24,8 +24,8 @@ function ReachNotice({ loopbackOnly }: { loopbackOnly: boolean }) {
   return (
     <Notice tone="warn">
       {loopbackOnly
-        ? 'This farm listens on loopback only, so this works on its own machine alone. For other machines, restart it with "npm start -- --host 0.0.0.0", and put its network name in the URL.'
-        : `On another machine, put the farm’s network name in the URL, in place of ${location.hostname}.`}
+        ? 'This farm listens on loopback only, so this works on its own machine alone. For other machines, restart it with "npm start -- --host 0.0.0.0", and put its network name in both URLs.'
+        : `On another machine, put the farm’s network name in both URLs, in place of ${location.hostname}.`}
     </Notice>
   );
 }
@@ -41,13 +41,15 @@ export function AddDevice() {
         {data && (
           <Stack gap="sm">
             <Text size="sm">
-              On the machine with the device, run this in a checkout of tunefarm, after “npm install”:
+              Paste this on the desktop, board or Termux phone. It needs curl and Node 20.19 or later, and
+              downloads the agent from this farm:
             </Text>
             <CodeBlock label="Command that starts an agent" text={data.command} wrap />
             <ReachNotice loopbackOnly={data.loopbackOnly} />
             <Text size="xs" className="muted">
               Its devices appear here as soon as it connects. Add “--label room=2” to choose them by label
-              later. The token is new, is shown only this once, and can be revoked on the Tokens page.
+              later, “--adb SERIAL” or “--ssh HOST” for a device without Node, or “--service” to start at
+              boot. The token is new, is shown only this once, and can be revoked on the Tokens page.
             </Text>
           </Stack>
         )}
