@@ -45,3 +45,8 @@ export function textOf(bytes: Uint8Array, mostBytes: number, at: string, what: s
   if (text.includes('\0')) throw new LocatedError(at, `${what} is not a text file.`);
   return text;
 }
+
+/** A file's name, without its folder and its extension. */
+export function stemOf(path: string): string {
+  return baseName(path).replace(/(.)\.\w+$/, '$1');
+}

@@ -2,14 +2,17 @@
 import { z } from 'zod';
 import { constraintClasses } from './config.ts';
 
-const identifier = z
+export const identifier = z
   .string()
   .regex(/^[A-Za-z_]\w*$/, 'expected a name of letters, digits and "_" that does not start with a digit');
 const value = z.union([z.number(), z.string(), z.boolean()], 'expected a number, text, true or false');
-const formula = z.union([z.number(), z.string(), z.boolean()], 'expected a number or an expression');
+export const formula = z.union([z.number(), z.string(), z.boolean()], 'expected a number or an expression');
 const formulas = z.union([formula, z.array(formula).min(1)], 'expected an expression or a list of them');
 const quotedNumber = z.string().regex(/^\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*$/, 'expected a number');
-const number = z.union([z.number(), quotedNumber.transform(Number).pipe(z.number())], 'expected a number');
+export const number = z.union(
+  [z.number(), quotedNumber.transform(Number).pipe(z.number())],
+  'expected a number',
+);
 const flag = z.union(
   [z.boolean(), z.stringbool({ error: 'expected true or false' })],
   'expected true or false',
@@ -101,14 +104,18 @@ const option = z.union(
   'expected an option, an expression or { option, if }',
 );
 
+export const namingKeys = {
+  $schema: z.string().optional(),
+  name: z
+    .union([z.string().min(1).max(100), z.number()])
+    .optional()
+    .describe("Default: the file's name."),
+  description: z.string().optional(),
+};
+
 export const specFileSchema = z
   .strictObject({
-    $schema: z.string().optional(),
-    name: z
-      .union([z.string().min(1).max(100), z.number()])
-      .optional()
-      .describe("Default: the file's name."),
-    description: z.string().optional(),
+    ...namingKeys,
     ...callKeys,
     ...sequenceKeys,
     problem: z
@@ -155,13 +162,8 @@ export const specFileSchema = z
     tolerance: tolerance.optional(),
     flops: formula.optional().describe('Floating-point operations in one run, for GFLOPS.'),
   })
-  .meta({ title: 'tunefarm spec' });
+  .meta({ title: 'a kernel' });
 
 export type SpecFile = z.infer<typeof specFileSchema>;
 export type SpecFileArgument = z.infer<typeof argument>;
 export type SpecFileStep = z.infer<typeof step>;
-
-/** For editors. */
-export function specJsonSchema(): object {
-  return z.toJSONSchema(specFileSchema, { io: 'input', target: 'draft-7', reused: 'ref' });
-}

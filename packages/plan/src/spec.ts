@@ -3,11 +3,20 @@ import { z } from 'zod';
 import { configSchema, constraintSchema, problemSchema, valueSchema } from './config.ts';
 import { InputError } from './errors.ts';
 import { elementTypeSchema, hashSchema } from './plan.ts';
-import { samplerSettingsSchema } from './spec-file.ts';
+import { samplerSettingsSchema, specFileSchema } from './spec-file.ts';
+import type { GridSpec } from './spec-grid.ts';
+import { pipelineFileSchema, stencilFileSchema } from './spec-grid-file.ts';
 import { fillSchema, toleranceSchema } from './workload.ts';
 
-export * from './spec-file.ts';
+export {
+  type SpecFile,
+  type SpecFileArgument,
+  type SpecFileStep,
+  samplerSettingsSchema,
+  specFileSchema,
+} from './spec-file.ts';
 export * from './spec-grid.ts';
+export * from './spec-grid-file.ts';
 
 /** Stored specs outlive versions of tunefarm, so any change that old ones do not fit raises this. */
 export const specFormat = 1;
@@ -133,6 +142,21 @@ export const resolvedSpecSchema = specSpaceSchema.extend({
   flops: formulaSchema.nullable(),
 });
 export type ResolvedSpec = z.infer<typeof resolvedSpecSchema>;
+
+/** A user's own kernel, or a stencil or pipeline for the built-in families to compute. */
+export type AnySpec = ResolvedSpec | GridSpec;
+
+export function isGridSpec(spec: AnySpec): spec is GridSpec {
+  return 'grid' in spec;
+}
+
+/** For editors. */
+export function specJsonSchema(): object {
+  const forms = z
+    .union([specFileSchema, stencilFileSchema, pipelineFileSchema])
+    .meta({ title: 'tunefarm spec' });
+  return z.toJSONSchema(forms, { io: 'input', target: 'draft-7', reused: 'ref' });
+}
 
 export function isMemory(argument: SpecArgument): argument is SpecMemory {
   return argument.kind === 'buffer' || argument.kind === 'image';

@@ -1,5 +1,5 @@
-import { readSpaceFile } from '@tunefarm/formats';
-import { findKernel, limitedSpace, parseProblem } from '@tunefarm/kernels';
+import { readGridSpec, readSpaceFile } from '@tunefarm/formats';
+import { findKernel, limitedSpace, parseProblem, specOperation } from '@tunefarm/kernels';
 import {
   deviceScope,
   formatValues,
@@ -19,13 +19,15 @@ interface Subject {
 }
 
 function subjectOf(kernel: string, problemText: string | undefined, limits: Limits): Subject {
-  if (isSpecFile(kernel)) {
+  const grid = isSpecFile(kernel) ? readGridSpec(kernel, filesAround(kernel).readFile) : undefined;
+  if (isSpecFile(kernel) && !grid) {
     const file = readSpaceFile(kernel, filesAround(kernel).readFile);
     const problem =
       problemText === undefined ? file.problems[0]! : parseProblem({ ...file, name: kernel }, problemText);
     return { problem, families: [{ name: kernel, define: () => file.space(problem) }] };
   }
-  const { operation, families } = findKernel(kernel);
+  const own = grid && specOperation(grid);
+  const { operation, families } = own ? { operation: own, families: own.families } : findKernel(kernel);
   const problem = parseProblem(operation, problemText ?? '');
   const applying = families.filter((family) => {
     const refusal = family.refuses?.(problem);

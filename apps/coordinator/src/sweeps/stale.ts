@@ -1,12 +1,17 @@
 import { type FinalistRow, isModelOutdated, latestSourceHash, type SearchRow } from '@tunefarm/db';
-import type { ResolvedSpec } from '@tunefarm/plan';
+import { type AnySpec, isGridSpec } from '@tunefarm/plan';
 import { hashJson } from '@tunefarm/plan/hash';
 import type { Farm } from '../farm.ts';
 
 export type Staleness = 'driver' | 'source';
 
-export function sourceHashOf(spec: ResolvedSpec): string {
-  return hashJson(spec.sources);
+export function sourceHashOf(spec: AnySpec): string {
+  if (!isGridSpec(spec)) return hashJson(spec.sources);
+  if (spec.grid === 'stencil') return hashJson(spec.stencil);
+  // Where a formula stands in its file changes no result.
+  const { inputs, stages, outputs } = spec.pipeline;
+  const computed = stages.map((stage) => ('formula' in stage ? [stage.name, stage.formula.text] : stage));
+  return hashJson([inputs, computed, outputs]);
 }
 
 /** What has changed since the winner was measured; null while it still holds. */

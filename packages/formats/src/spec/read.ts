@@ -1,5 +1,7 @@
 import {
+  type AnySpec,
   callsOf,
+  type GridSpec,
   InputError,
   isOutput,
   LocatedError,
@@ -12,10 +14,11 @@ import {
 } from '@tunefarm/plan';
 import { completeSpecProblem, specSpaceDefinition } from '@tunefarm/space';
 import { z } from 'zod';
-import { baseName, findFile, type ReadFile, textOf } from '../files.ts';
+import { baseName, findFile, type ReadFile, stemOf, textOf } from '../files.ts';
 import { readBuildSettings } from './build-settings.ts';
 import { type Document, readDocument } from './document.ts';
 import { readFormula } from './formulas.ts';
+import { readGridDocument } from './grid/read.ts';
 import type { Reading } from './reading.ts';
 import { readReference } from './reference.ts';
 import { SequenceReader } from './sequence.ts';
@@ -33,7 +36,7 @@ function openDocument(entry: string, readFile: ReadFile): Document {
 }
 
 export interface SpecReading {
-  spec: ResolvedSpec;
+  spec: AnySpec;
   /** What its fills and reference name by hash. */
   files: Map<string, Uint8Array>;
   warnings: string[];
@@ -42,6 +45,8 @@ export interface SpecReading {
 /** Messages show `entry` as it is given. It is itself read by its base name. */
 export function readSpec(entry: string, readFile: ReadFile): SpecReading {
   const document = openDocument(entry, readFile);
+  const grid = readGridDocument(document, entry);
+  if (grid) return { spec: grid, files: new Map(), warnings: [] };
   const file = withTileParameters(checkShape(document, specFileSchema));
   const { space, names } = readSpace(file, document);
   const warnings = new Set<string>();
@@ -54,7 +59,7 @@ export function readSpec(entry: string, readFile: ReadFile): SpecReading {
   const reference = readReference(reading, space, sequences);
   const written: ResolvedSpec = {
     format: specFormat,
-    name: String(file.name ?? baseName(entry).replace(/(.)\.\w+$/, '$1')),
+    name: String(file.name ?? stemOf(entry)),
     description: file.description ?? '',
     ...space,
     default: readConfig(names, space, file.default ?? {}, ['default'], (at, reason) => {
@@ -72,6 +77,11 @@ export function readSpec(entry: string, readFile: ReadFile): SpecReading {
   const spec = file.tiling ? withTiling(written, sequences.sources, document.atKey(['tiling'])) : written;
   warnOfUnused(reading, spec);
   return { spec, files: reading.files, warnings: [...warnings] };
+}
+
+/** Undefined where the file describes neither a stencil nor a pipeline. */
+export function readGridSpec(entry: string, readFile: ReadFile): GridSpec | undefined {
+  return readGridDocument(openDocument(entry, readFile), entry);
 }
 
 function warnOfUnused({ file, document, warn }: Reading, spec: ResolvedSpec): void {

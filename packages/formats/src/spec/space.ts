@@ -46,7 +46,7 @@ export function readSpace(file: SpecFile, document: Document): { space: SpecSpac
   return { space, names };
 }
 
-function checkCount(document: Document, key: string, count: number, limit: number): void {
+export function checkCount(document: Document, key: string, count: number, limit: number): void {
   if (count > limit)
     throw new LocatedError(
       document.atKey([key]),
@@ -54,7 +54,7 @@ function checkCount(document: Document, key: string, count: number, limit: numbe
     );
 }
 
-function plainValues(written: Record<string, Value>): Record<string, Value> {
+export function plainValues(written: Record<string, Value>): Record<string, Value> {
   return Object.fromEntries(Object.entries(written).map(([name, value]) => [name, plainValue(value)]));
 }
 

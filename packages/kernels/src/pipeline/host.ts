@@ -102,8 +102,12 @@ function estimate(root: Term, read: (grid: number, offset: number[]) => Estimate
   return isDecided && !Number.isNaN(result.error) ? result : undecided(result);
 }
 
-/** Gives any point of any grid. Each is computed once, when it is first needed. */
-export function createHost({ graph, sizes, border }: PipelineProblem, fills: RandomFill[]) {
+/** Gives any point of any grid. Each is computed once, when it is first needed; after `mostReads`, all are undecided. */
+export function createHost(
+  { graph, sizes, border }: PipelineProblem,
+  fills: RandomFill[],
+  mostReads: number,
+) {
   const [width, height] = sizes as [number, number];
   const known = graph.names.map(() => new Map<number, Estimate>());
   let reads = 0;
@@ -112,6 +116,7 @@ export function createHost({ graph, sizes, border }: PipelineProblem, fills: Ran
     const stage = graph.stages[grid - fills.length];
     if (!stage) return { value: randomElement(fills[grid]!, 'float', y * width + x), error: 0 };
     const result = estimate(stage.term, (source, [dx, dy]) => at(source, x + dx!, y + dy!));
+    if (reads > mostReads) return undecided(zero);
     if (Number.isFinite(Math.fround(result.value))) return result;
     throw new InputError(
       `The stage "${graph.names[grid]}" gives ${Math.fround(result.value)} at (${x}, ${y}), so no variant could be verified. ` +
@@ -120,7 +125,7 @@ export function createHost({ graph, sizes, border }: PipelineProblem, fills: Ran
   }
 
   function at(grid: number, x: number, y: number): Estimate {
-    reads++;
+    if (++reads > mostReads) return zero;
     const [column, row] = [Math.max(0, Math.min(x, width - 1)), Math.max(0, Math.min(y, height - 1))];
     if (border === 'zero' && (column !== x || row !== y)) return zero;
     const index = row * width + column;
@@ -128,8 +133,8 @@ export function createHost({ graph, sizes, border }: PipelineProblem, fills: Ran
     return known[grid]!.get(index)!;
   }
 
-  return {
-    at: (grid: number, index: number) => at(grid, index % width, Math.floor(index / width)),
-    reads: () => reads,
+  return (grid: number, index: number): Estimate => {
+    const result = at(grid, index % width, Math.floor(index / width));
+    return reads > mostReads ? undecided(zero) : result;
   };
 }

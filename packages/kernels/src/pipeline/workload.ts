@@ -24,12 +24,9 @@ export function pipelineWorkload(problem: PipelineProblem): Workload {
   const fills = inputs.map(
     (_, index): RandomFill => ({ kind: 'random', seed: index + 1, min: range[0], max: range[1] }),
   );
-  const host = createHost(problem, fills);
   const outputs = graph.outputs.map((grid) => {
-    const mostSoFar = host.reads() + mostReads / graph.outputs.length;
-    const estimates = sampleIndices(sizes.toReversed()).flatMap((index) =>
-      host.reads() < mostSoFar ? { index, ...host.at(grid, index) } : [],
-    );
+    const host = createHost(problem, fills, mostReads / graph.outputs.length);
+    const estimates = sampleIndices(sizes.toReversed()).map((index) => ({ index, ...host(grid, index) }));
     const errors = estimates.map(({ error }) => error).filter((error) => error > 0 && Number.isFinite(error));
     const absolute = errors.length === 0 ? 0 : headroom * median(errors);
     const kept = estimates.filter(({ error }) => error <= absolute);

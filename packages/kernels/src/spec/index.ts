@@ -1,18 +1,20 @@
-import { InputError, type Problem, type ResolvedSpec, specFormat } from '@tunefarm/plan';
+import { type AnySpec, InputError, isGridSpec, type Problem, specFormat } from '@tunefarm/plan';
 import { completeSpecProblem, specSpaceDefinition } from '@tunefarm/space';
 import type { Operation } from '../types.ts';
 import { defaultConfigOf } from './configs.ts';
+import { gridOperation } from './grid.ts';
 import { planOf } from './plan.ts';
 import { numberOf } from './sizes.ts';
 import { workloadOf } from './workload.ts';
 
-/** A user's spec is an operation with one family, and both have its name. */
-export function specOperation(spec: ResolvedSpec): Operation {
+/** A user's kernel is an operation with one family, and both have its name. */
+export function specOperation(spec: AnySpec): Operation {
   if (spec.format !== specFormat) {
     throw new InputError(
       `The stored spec has format ${spec.format}, and this tunefarm reads format ${specFormat}.`,
     );
   }
+  if (isGridSpec(spec)) return gridOperation(spec);
   const { name, description } = spec;
   return {
     name,
@@ -35,10 +37,10 @@ export function specOperation(spec: ResolvedSpec): Operation {
 }
 
 /** Throws a located InputError for the mistakes that show only once the problem is known. */
-export function checkSpec(spec: ResolvedSpec, given: Problem): void {
+export function checkSpec(spec: AnySpec, given: Problem): void {
   const operation = specOperation(spec);
   const problem = operation.completeProblem(given);
-  planOf(spec, spec.sequence, problem, defaultConfigOf(spec, problem));
+  if (!isGridSpec(spec)) planOf(spec, spec.sequence, problem, defaultConfigOf(spec, problem));
   operation.workload(problem);
   operation.flops(problem);
 }

@@ -1,5 +1,12 @@
 import type { Variant } from '@tunefarm/bundle/writing';
-import type { Config, KernelResources, PackedPlan, Problem, ResolvedSpec } from '@tunefarm/plan';
+import {
+  type AnySpec,
+  type Config,
+  isGridSpec,
+  type KernelResources,
+  type PackedPlan,
+  type Problem,
+} from '@tunefarm/plan';
 import { distinctConditions, limitsOf } from './limits.ts';
 import { specRecipe } from './spec.ts';
 
@@ -9,7 +16,7 @@ export interface TimedVariant {
   plan: PackedPlan;
   resources: KernelResources[];
   /** Null for a built-in kernel. */
-  spec: ResolvedSpec | null;
+  spec: AnySpec | null;
 }
 
 /** Adds to a timed plan where it is valid, and for a spec, its form for other sizes. */
@@ -18,7 +25,8 @@ export function variantOf(
   { family, config, plan, resources, spec }: TimedVariant,
 ): Variant {
   // A built-in family's further constraints only steer the search, so they would turn away sound fallbacks.
-  if (!spec) return { family, config, plan, requires: distinctConditions(limitsOf(plan, resources)) };
+  if (!spec || isGridSpec(spec))
+    return { family, config, plan, requires: distinctConditions(limitsOf(plan, resources)) };
 
   const { constraints } = specRecipe(spec, problem, config, plan, []);
   const variant = {
