@@ -21,7 +21,7 @@ export function amplificationOf(tile: number, taps: number, axes: 1 | 2): number
 }
 
 /** What a trial's error follows from. The strings are expressions. */
-export interface ErrorSources {
+interface ErrorSources {
   amplification: string;
   /** The additions that are made one after another in each state's sum. */
   chain: string;
@@ -42,6 +42,6 @@ export function errorEstimate({ storage }: Precisions, sources: ErrorSources): s
     `2 ** -24 * (${winograd} + sqrt(${sources.terms}))`,
     // The result and the reference may round to neighbouring halves.
     ...(storage === 'half' ? ['2 ** -10'] : []),
-    ...(sources.halves ? [`(2 ** -11 * ${sources.amplification} if ${sources.halves} else 0)`] : []),
+    ...(sources.halves ? [`(0.7 * 2 ** -11 * ${sources.amplification} if ${sources.halves} else 0)`] : []),
   ].join(' + ');
 }

@@ -120,7 +120,7 @@ export function presets(correlation: Correlation): Record<string, Config> {
   return {
     cpu: withBlock(correlation, wide, true, (counts) => cpuBlock(counts, { M_DIM: 8, N_DIM: 2 }, 64)),
     'cpu-no-workspace': withBlock(correlation, wide, false, (counts) =>
-      cpuBlock(counts, { M_DIM: 16, N_DIM: 1 }, 32),
+      cpuBlock(counts, { M_DIM: wide === 16 ? 8 : 16 }, 32),
     ),
     paper: paperConfig(correlation),
     phone: withBlock(correlation, cheapest(correlation, 8), false, (counts) => plainBlock(counts, 16 * 1024)),
