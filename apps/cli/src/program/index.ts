@@ -4,6 +4,7 @@ import { examples } from './arguments.ts';
 import { addBundleCommands } from './bundles.ts';
 import { addFarmCommands } from './farm.ts';
 import { addTuningCommands } from './tuning.ts';
+import { addWinogradCommand } from './winograd.ts';
 
 /** Declares the commands. Each loads its code only when it runs, so that --help answers at once. */
 export function createProgram(): Command {
@@ -13,6 +14,7 @@ export function createProgram(): Command {
     .exitOverride()
     .addHelpText('after', examples('tunefarm up', 'tunefarm tune gemm --problem m=1024,n=1024,k=1024'));
   addTuningCommands(program);
+  addWinogradCommand(program);
   addBundleCommands(program);
   addFarmCommands(program);
   return program;
