@@ -26,6 +26,7 @@ const parts: Record<string, (options: Options) => Promise<void>> = {
       return { wallMs, config: best.config };
     }),
   kernels: async ({ groups, budget }) => (await import('./kernels.ts')).benchKernels(groups, budget),
+  winograd: async ({ budget }) => (await import('./winograd.ts')).benchWinograd(budget),
   filters: async ({ budget }) => (await import('./filters.ts')).benchFilters(budget),
   fft: async ({ budget }) => (await import('./fft.ts')).benchFft(budget),
   load: async () => (await import('./load/index.ts')).benchLoad(),
