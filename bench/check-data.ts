@@ -1,6 +1,7 @@
 // `npm run check:data -- DIR`: checks on published files, which the project does not hold.
 import { resolve } from 'node:path';
 import { checkDevices } from './devices.ts';
+import { checkPhones } from './phones.ts';
 import { benchSpaces } from './spaces.ts';
 
 const [given] = process.argv.slice(2);
@@ -11,3 +12,4 @@ if (given === undefined) {
 const directory = resolve(process.env.INIT_CWD ?? '.', given);
 await benchSpaces(directory);
 await checkDevices(directory);
+checkPhones(directory);

@@ -9,6 +9,8 @@ if (
     needs.oclgrind,
     needs.clang,
     needs.redis,
+    needs.postgresClient,
+    needs.openssl,
     needs.chromium,
     needs.compiler,
     needs.appBuilding,

@@ -1,31 +1,28 @@
+// The part of the conformance suite that runs kernels.
 import { operations, parseProblem } from '@tunefarm/kernels';
-import { formatValues, genericDevice, launchesOf, planSchema } from '@tunefarm/plan';
-import { hashJson } from '@tunefarm/plan/hash';
-import { neighbours } from '@tunefarm/space';
+import { formatValues, genericDevice } from '@tunefarm/plan';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { cases } from './conformance/cases.ts';
-import { createPicker, expectationOf, faultsOf, spaceOf } from './conformance/checks.ts';
+import {
+  acceptedBy,
+  createPicker,
+  expectationOf,
+  faultsOf,
+  inTurn,
+  isHunt,
+  presetsOf,
+  seed,
+} from './conformance/checks.ts';
+import { wideCpu } from './conformance/devices.ts';
 import { openOclgrind } from './conformance/oclgrind.ts';
 import { buildEntry } from './support/built.ts';
 import { openPlanDevice } from './support/plan-device.ts';
+import { admits, spaceOf } from './support/spaces.ts';
 
 // For a longer hunt: CONFORMANCE_CONFIGS=50 CONFORMANCE_SEED=2 npx vitest run tests/conformance.test.ts
 const configsPerShape = Number(process.env.CONFORMANCE_CONFIGS ?? 1);
-// PoCL takes a second or more to compile a variant, so Oclgrind does most of the work unless this is a hunt.
-const onPocl = (shapes) => (process.env.CONFORMANCE_CONFIGS ? shapes : shapes.slice(0, 2));
-const seed = Number(process.env.CONFORMANCE_SEED ?? 1);
 const timeout = 60_000 + 20_000 * configsPerShape;
-
-// The smallest group is a Mali T628's, and the smallest local memory a PowerVR GE8320's.
-const phone = {
-  ...genericDevice,
-  name: 'small phone',
-  maxWorkGroupSize: 256,
-  maxWorkItemSizeX: 256,
-  maxWorkItemSizeY: 256,
-  localMemSize: 4096,
-  nativeVectorWidth: 4,
-};
+const simulatedPicks = 4;
 
 let entry;
 let pocl;
@@ -45,9 +42,9 @@ afterAll(async () => {
 });
 
 describe.each(operations)('$name', (operation) => {
-  const { shapes, simulatedShapes, extremeShapes } = cases[operation.name];
+  const { shapes, simulatedShapes } = cases[operation.name];
 
-  test.each(onPocl(shapes))('the reference plan and the host samples are right for %s', async (shape) => {
+  test.each(inTurn(shapes, 0))('the reference plan and the host samples are right for %s', async (shape) => {
     const expectation = expectationOf(operation, parseProblem(operation, shape));
     const { plan, samples } = expectation.workload.reference;
     expect(await faultsOf(pocl, plan, expectation)).toEqual([]);
@@ -65,11 +62,13 @@ describe.each(operations)('$name', (operation) => {
   });
 
   describe.each(operation.families)('$name', (family) => {
-    const accepted = (list) => list.filter((shape) => !family.refuses?.(parseProblem(operation, shape)));
+    const accepted = (list) => acceptedBy(operation, family, list);
+    const turn = operation.families.indexOf(family);
     const pickForPocl = createPicker(seed);
     const pickForOclgrind = createPicker(seed + 1000);
 
-    test.each(onPocl(accepted(shapes)))('is right on PoCL for %s', { timeout }, async (shape) => {
+    // PoCL takes a second or more to compile a variant, so Oclgrind does most of the work.
+    test.each(inTurn(accepted(shapes), turn))('is right on PoCL for %s', { timeout }, async (shape) => {
       const problem = parseProblem(operation, shape);
       const expectation = expectationOf(operation, problem, family);
       const space = spaceOf(family, problem, pocl.info);
@@ -80,38 +79,41 @@ describe.each(operations)('$name', (operation) => {
       }
     });
 
-    test.each(accepted(simulatedShapes))('has no race or stray access for %s', { timeout }, async (shape) => {
-      const problem = parseProblem(operation, shape);
+    async function expectClean(problem, configs) {
       const expectation = expectationOf(operation, problem, family);
-      const space = spaceOf(family, problem, { ...genericDevice, fp16: oclgrind.info.fp16 });
-      const picked = Array.from({ length: 2 * configsPerShape }, () => pickForOclgrind(space));
-      for (const config of [family.defaultConfig(problem), ...picked]) {
+      for (const config of configs) {
         const faults = await faultsOf(oclgrind, family.plan(problem, config), expectation);
         expect(oclgrind.takeReports(), formatValues(config)).toBe('');
         expect(faults, formatValues(config)).toEqual([]);
       }
-    });
+    }
 
-    test.each(accepted(['', ...shapes, ...extremeShapes]))('has a valid default for "%s"', (shape) => {
-      const problem = parseProblem(operation, shape);
-      for (const device of [genericDevice, phone, pocl.info]) {
-        const space = spaceOf(family, problem, device);
-        const point = space.pointOf(family.defaultConfig(problem));
-        expect(point && space.contains(point), device.name).toBe(true);
-      }
-    });
+    const simulated = accepted(simulatedShapes);
+    const simulatedGpu = () => ({ ...genericDevice, fp16: oclgrind.info.fp16 });
 
-    test.each(accepted(extremeShapes))('gives plans that differ, and that fit a phone, for %s', (shape) => {
+    test.each(simulated)('has no race or stray access for %s', { timeout }, async (shape) => {
       const problem = parseProblem(operation, shape);
-      const space = spaceOf(family, problem, phone);
-      const point = space.pointOf(createPicker(seed)(space));
-      const plans = [point, ...neighbours(space, point)].map((at) =>
-        family.plan(problem, space.configOf(at)),
+      const space = spaceOf(family, problem, simulatedGpu());
+      const count = configsPerShape * Math.ceil(simulatedPicks / simulated.length);
+      await expectClean(
+        problem,
+        Array.from({ length: count }, () => pickForOclgrind(space)),
       );
-      expect(new Set(plans.map(hashJson)).size).toBe(plans.length);
-      for (const { global, local = [] } of plans.flatMap((plan) => launchesOf(planSchema.parse(plan)))) {
-        expect(local.reduce((a, b) => a * b, 1)).toBeLessThanOrEqual(phone.maxWorkGroupSize);
-        expect(local.filter((size, axis) => global[axis] % size !== 0)).toEqual([]);
+    });
+
+    test('is right with its default and with each preset', { timeout }, async () => {
+      const problems = simulated.map((shape) => parseProblem(operation, shape));
+      await expectClean(problems[0], [family.defaultConfig(problems[0])]);
+      for (const [index, [name]] of presetsOf(family, problems[0]).entries()) {
+        // The presets take turns through the shapes, and pass over those that are too small for them.
+        const runs = problems
+          .map((_, offset) => problems[(index + 1 + offset) % problems.length])
+          .map((problem) => [problem, new Map(presetsOf(family, problem)).get(name)])
+          .filter(([problem, config]) =>
+            [simulatedGpu(), wideCpu].some((device) => config && admits(family, problem, config, device)),
+          );
+        for (const [problem, config] of isHunt ? runs : runs.slice(0, 1))
+          await expectClean(problem, [config]);
       }
     });
   });

@@ -1,11 +1,27 @@
-import { findKernel, limitedSpace, limitedWorkload } from '@tunefarm/kernels';
-import { deviceScope, randomElement } from '@tunefarm/plan';
-import { buildSpace, createRandom } from '@tunefarm/space';
+import { limitedWorkload, parseProblem } from '@tunefarm/kernels';
+import { randomElement } from '@tunefarm/plan';
+import { createRandom } from '@tunefarm/space';
 import { cases } from './cases.ts';
 
-export function spaceOf(family, problem, device) {
-  const { operation } = findKernel(family.name);
-  return buildSpace(limitedSpace(operation, family, problem, {}), { ...problem, ...deviceScope(device) });
+export { spaceOf } from '../support/spaces.ts';
+
+export const seed = Number(process.env.CONFORMANCE_SEED ?? 1);
+
+export const isHunt = process.env.CONFORMANCE_CONFIGS !== undefined;
+
+/** For dear checks: an operation's families take turns through its shapes, unless this is a hunt. */
+export function inTurn(shapes, turn, count = 1) {
+  return shapes.filter((_, index) => isHunt || (index + turn * (shapes.length - 1)) % shapes.length < count);
+}
+
+export function acceptedBy(operation, family, shapes) {
+  return shapes.filter((shape) => !family.refuses?.(parseProblem(operation, shape)));
+}
+
+/** Each preset's name and whole config. */
+export function presetsOf(family, problem) {
+  const presets = Object.entries(family.presets?.(problem) ?? {});
+  return presets.map(([name, changes]) => [name, { ...family.defaultConfig(problem), ...changes }]);
 }
 
 const drawsPerPick = 20;

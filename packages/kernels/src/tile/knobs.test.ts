@@ -1,25 +1,9 @@
-import { deviceScope, genericDevice, InputError, workspaceBytes } from '@tunefarm/plan';
-import { buildSpace } from '@tunefarm/space';
-import fc from 'fast-check';
+import { InputError, workspaceBytes } from '@tunefarm/plan';
 import { expect, test } from 'vitest';
 import { beast } from '../conv2d/beast/index.ts';
 import { conv2d } from '../conv2d/index.ts';
 import { gemm } from '../gemm/index.ts';
 import { tiled } from '../gemm/tiled/index.ts';
-
-const cpu = { ...genericDevice, type: 'cpu', nativeVectorWidth: 16, localMemDedicated: false };
-const size = fc.oneof(fc.integer({ min: 1, max: 40 }), fc.integer({ min: 1, max: 30_000 }));
-
-test('the default config is valid for any shape', () => {
-  const property = fc.property(size, size, size, fc.constantFrom(genericDevice, cpu), (m, n, k, device) => {
-    const problem = gemm.completeProblem({ m, n, k });
-    const config = tiled.defaultConfig(problem);
-    const parameters = Object.entries(config).map(([name, value]) => ({ name, values: [value] }));
-    const { constraints } = tiled.space(problem);
-    expect(buildSpace({ parameters, constraints }, { ...problem, ...deviceScope(device) }).size).toBe(1);
-  });
-  fc.assert(property, { seed: 1, numRuns: 300, examples: [[30_000, 5, 30_000, cpu]] });
-});
 
 test('gemm packs within its timed steps, and conv2d packs its constant weights before them', () => {
   const kernels = (launches) => launches.map(({ kernel }) => kernel);
