@@ -8,6 +8,7 @@ import {
   type Plan,
   type Problem,
   type Workload,
+  withoutFileDirectives,
 } from '@tunefarm/plan';
 
 export interface GivenPlan {
@@ -16,6 +17,14 @@ export interface GivenPlan {
   config: Config;
   plan: Plan;
   workload: Workload;
+}
+
+function selfContained(plan: Plan): Plan {
+  const programs = plan.programs.map((program) => ({
+    ...program,
+    source: withoutFileDirectives(program.source),
+  }));
+  return { ...plan, programs };
 }
 
 /** It has one config for each problem. */
@@ -33,7 +42,13 @@ export function givenOperation(name: string, plans: GivenPlan[]): Operation {
     defaultProblems: plans.map(({ problem }) => problem),
     completeProblem: (problem) => given(problem).problem,
     flops: (problem) => given(problem).flops,
-    workload: (problem) => given(problem).workload,
+    workload(problem) {
+      const { workload } = given(problem);
+      const { reference } = workload;
+      return reference?.kind === 'plan'
+        ? { ...workload, reference: { ...reference, plan: selfContained(reference.plan) } }
+        : workload;
+    },
     families: [
       {
         name,
@@ -46,7 +61,7 @@ export function givenOperation(name: string, plans: GivenPlan[]): Operation {
           constraints: [],
         }),
         defaultConfig: (problem) => given(problem).config,
-        plan: (problem) => given(problem).plan,
+        plan: (problem) => selfContained(given(problem).plan),
       },
     ],
   };

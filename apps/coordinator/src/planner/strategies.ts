@@ -1,5 +1,6 @@
 import type { Family } from '@tunefarm/kernels';
 import {
+  checkBuildOptions,
   InputError,
   type PackedPlan,
   type Problem,
@@ -119,6 +120,7 @@ function planFor(state: Running, candidate: Candidate, sources: Map<string, stri
   const family = state.families.find(({ name }) => name === candidate.family)!;
   try {
     const plan = family.plan(state.problem, candidate.config);
+    for (const { options } of plan.programs) checkBuildOptions(options);
     const workspace = workspaceBytes(plan);
     if (workspace > (state.maxWorkspace ?? workspace)) {
       throw new InputError(

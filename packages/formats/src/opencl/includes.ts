@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { LocatedError, specLimits } from '@tunefarm/plan';
+import { LocatedError, specLimits, withoutFileDirectives } from '@tunefarm/plan';
 import { findFile, joinPath, type ReadFile, textOf } from '../files.ts';
 import { type Line, linesOf, opensBranch } from './lines.ts';
 
@@ -114,7 +114,7 @@ export function inlineIncludes(
   const main = load(path, at);
   if (!main) throw new LocatedError(at, `the source file "${show(path)}" was not found.`);
   inline([main], true);
-  return { text: `${output.join('\n').trimEnd()}\n`, failures };
+  return { text: withoutFileDirectives(`${output.join('\n').trimEnd()}\n`), failures };
 }
 
 function isPragmaOnce({ directive, rest }: Line): boolean {
