@@ -9,6 +9,8 @@ export interface Operation {
   defaultProblems: readonly Problem[];
   /** Fills in what was left out. Throws an InputError that names what is unknown or out of range. */
   completeProblem(given: Problem): Problem;
+  /** The values that a completed problem leaves out, so that the usual one is short to write and read. */
+  implied?: Problem;
   /** The direct algorithm's count, whatever the family. */
   flops(problem: Problem): number | null;
   /** May be slow: it computes the host's samples. */

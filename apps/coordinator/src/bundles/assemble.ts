@@ -30,9 +30,10 @@ function operationOf(
 ): BundleOperation {
   const { kernel } = problems.reduce((a, b) => (b.sweepId > a.sweepId ? b : a));
   const { operation } = openKernel(kernel);
+  const defaults = { ...operation.completeProblem({}), ...operation.implied };
   const tuned = problems.map(({ problem, flops, variants, results, workload }) => ({
-    // A value that the operation has gained since is at its default.
-    problem: { ...operation.completeProblem({}), ...problem },
+    // Lookup compares whole problems. A value that is implied, or was gained since, is at its default.
+    problem: { ...defaults, ...problem },
     flops,
     results,
     variants: variants.map((variant) => variantOf(problem, variant)),
@@ -40,7 +41,7 @@ function operationOf(
   }));
   return {
     name,
-    defaults: operation.completeProblem({}),
+    defaults,
     problems: tuned.sort((a, b) => bySize(a.problem, b.problem)),
     guarded: guardedRecipe(operation, sources),
   };

@@ -62,12 +62,13 @@ async function retuneTogether(farm: Farm, results: StaleResult[], createdBy: str
   const devices = await listDevices(farm.db, model.id);
   if (!devices.some((device) => isAvailable(farm, device)))
     return { sweepId: null, obstacle: 'Its devices are offline or paused.' };
-  const { strategy, seed, budget, edits, configs, timeoutMs, transfer } = settings;
+  const { strategy, seed, budget, edits, configs, families, limits, objective, timeoutMs, transfer } =
+    settings;
   const request = sweepRequestSchema.parse({
     kernel: upload ?? (sourceHash === null ? kernel : { sweep: await latestSpecSweepId(farm.db, operation) }),
     problems: results.map((result) => result.search.problem),
     selector: { model: model.id },
-    ...{ strategy, seed, budget, edits, configs, timeoutMs, transfer },
+    ...{ strategy, seed, budget, edits, configs, families, limits, objective, timeoutMs, transfer },
   });
   try {
     return { sweepId: await createSweep(farm, request, createdBy), obstacle: null };

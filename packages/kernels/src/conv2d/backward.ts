@@ -1,6 +1,6 @@
 import type { Problem } from '@tunefarm/plan';
-import type { Contraction } from '../operations/contraction.ts';
-import { readFields, withoutDefaults } from '../operations/fields.ts';
+import { type Contraction, volumeOf } from '../operations/contraction.ts';
+import { readFields, withoutImplied } from '../operations/fields.ts';
 import { contractionWorkload } from '../operations/workload.ts';
 import type { Operation } from '../types.ts';
 import { presets } from './presets.ts';
@@ -20,18 +20,23 @@ export function readBackward(given: Problem): ConvShape {
   return shape;
 }
 
+const implied = { arithmetic: 'float' };
+
 /** What the two backward passes have in common. */
 export function backwardPass(
   contractionOf: (shape: ConvShape) => Contraction,
 ): Omit<Operation, 'name' | 'description' | 'families'> {
-  const completeProblem = (given: Problem) =>
-    withoutDefaults(readBackward(given), defaultShape, ['arithmetic']);
+  const completeProblem = (given: Problem) => withoutImplied(readBackward(given), implied);
   return {
     presets,
     defaultProblems: [completeProblem({})],
     completeProblem,
+    implied,
     flops: (problem) => convFlops(readBackward(problem)),
     workload: (problem) => contractionWorkload(contractionOf(readBackward(problem))),
-    defaultMaxError: (problem) => defaultMaxError(readBackward(problem)),
+    defaultMaxError(problem) {
+      const contraction = contractionOf(readBackward(problem));
+      return defaultMaxError(contraction, volumeOf(contraction.summed));
+    },
   };
 }

@@ -10,9 +10,9 @@ import { implicit } from './implicit/index.ts';
 import { nhwcVector } from './nhwc-vector/index.ts';
 import { pointwise } from './pointwise/index.ts';
 import { presets } from './presets.ts';
-import { completeConv2d, conv2dContraction, readConv2d } from './problem.ts';
+import { completeConv2d, conv2dContraction, implied, readConv2d } from './problem.ts';
 import { rgba } from './rgba/index.ts';
-import { convFlops, defaultMaxError } from './shape.ts';
+import { convFlops, defaultMaxError, termCount } from './shape.ts';
 import { tiled } from './tiled/index.ts';
 import { winogradFor } from './winograd/index.ts';
 import { winogradFused } from './winograd-fused/index.ts';
@@ -23,9 +23,10 @@ export const conv2d: Operation = {
   presets,
   defaultProblems: [completeConv2d({})],
   completeProblem: completeConv2d,
+  implied,
   flops: (problem) => convFlops(readConv2d(problem)),
   workload: (problem) => contractionWorkload(conv2dContraction(readConv2d(problem))),
-  defaultMaxError: (problem) => defaultMaxError(readConv2d(problem)),
+  defaultMaxError: (problem) => defaultMaxError(readConv2d(problem), termCount(readConv2d(problem))),
   families: [
     implicit,
     beast,

@@ -1,6 +1,6 @@
 import { InputError, type PlanBuffer, type Problem } from '@tunefarm/plan';
 import type { Contraction } from '../operations/contraction.ts';
-import { flag, readFields, wholeNumber, withoutDefaults } from '../operations/fields.ts';
+import { flag, readFields, wholeNumber, withoutImplied } from '../operations/fields.ts';
 import { tensor } from '../writer/tensor.ts';
 import {
   type ConvShape,
@@ -30,8 +30,10 @@ export function readConv2d(given: Problem): Conv2dProblem {
   return problem;
 }
 
+export const implied = { arithmetic: 'float', bias: false, relu: false, pool: 1 };
+
 export function completeConv2d(given: Problem): Problem {
-  return withoutDefaults(readConv2d(given), defaults, ['arithmetic', 'bias', 'relu', 'pool']);
+  return withoutImplied(readConv2d(given), implied);
 }
 
 export function conv2dTensors(problem: Conv2dProblem) {

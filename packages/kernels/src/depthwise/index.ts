@@ -1,7 +1,13 @@
 import { contractionWorkload } from '../operations/workload.ts';
 import type { Operation } from '../types.ts';
 import { direct } from './direct/index.ts';
-import { completeDepthwise, depthwiseContraction, depthwiseFlops, readDepthwise } from './problem.ts';
+import {
+  completeDepthwise,
+  depthwiseContraction,
+  depthwiseFlops,
+  implied,
+  readDepthwise,
+} from './problem.ts';
 import { rgba } from './rgba/index.ts';
 
 /** The side, channels and stride of MobileNetV1's nine distinct depthwise layers. */
@@ -28,6 +34,7 @@ export const depthwise: Operation = {
   ),
   defaultProblems: [completeDepthwise({})],
   completeProblem: completeDepthwise,
+  implied,
   flops: (problem) => depthwiseFlops(readDepthwise(problem)),
   workload: (problem) => contractionWorkload(depthwiseContraction(readDepthwise(problem))),
   families: [direct, rgba],

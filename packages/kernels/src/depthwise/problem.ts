@@ -8,7 +8,7 @@ import {
   shapeFields,
 } from '../conv2d/shape.ts';
 import type { Contraction } from '../operations/contraction.ts';
-import { checkIndexable, flag, readFields, withoutDefaults } from '../operations/fields.ts';
+import { checkIndexable, flag, readFields, withoutImplied } from '../operations/fields.ts';
 import { checkPrecisions, singlePrecision } from '../operations/precision.ts';
 import type { Window } from '../window/window.ts';
 import { tensor } from '../writer/tensor.ts';
@@ -42,8 +42,10 @@ export function readDepthwise(given: Problem): DepthwiseProblem {
   return problem;
 }
 
+export const implied = { arithmetic: 'float', bias: false, relu: false };
+
 export function completeDepthwise(given: Problem): Problem {
-  return withoutDefaults(readDepthwise(given), defaults, ['arithmetic', 'bias', 'relu']);
+  return withoutImplied(readDepthwise(given), implied);
 }
 
 /** The weights lie like one image of the layout: channels last in NHWC, and first otherwise. */

@@ -2,7 +2,13 @@ import { gemmFlops } from '../gemm/problem.ts';
 import { contractionWorkload } from '../operations/workload.ts';
 import type { Operation } from '../types.ts';
 import { dot } from './dot/index.ts';
-import { asGemm, completeFullyConnected, fullyConnectedContraction, readFullyConnected } from './problem.ts';
+import {
+  asGemm,
+  completeFullyConnected,
+  fullyConnectedContraction,
+  implied,
+  readFullyConnected,
+} from './problem.ts';
 import { tiled } from './tiled/index.ts';
 
 const layer = (inputs: number, outputs: number) => completeFullyConnected({ batch: 1, inputs, outputs });
@@ -19,6 +25,7 @@ export const fullyConnected: Operation = {
   },
   defaultProblems: [completeFullyConnected({})],
   completeProblem: completeFullyConnected,
+  implied,
   flops: (problem) => gemmFlops(asGemm(readFullyConnected(problem))),
   workload: (problem) => contractionWorkload(fullyConnectedContraction(readFullyConnected(problem))),
   families: [dot, tiled],

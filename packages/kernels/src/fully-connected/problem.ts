@@ -2,7 +2,7 @@ import type { Problem } from '@tunefarm/plan';
 import type { GemmProblem } from '../gemm/problem.ts';
 import { type MatrixProduct, productShape } from '../gemm/product.ts';
 import type { Contraction } from '../operations/contraction.ts';
-import { checkIndexable, flag, readFields, wholeNumber, withoutDefaults } from '../operations/fields.ts';
+import { checkIndexable, flag, readFields, wholeNumber, withoutImplied } from '../operations/fields.ts';
 import {
   checkPrecisions,
   type Precisions,
@@ -40,8 +40,10 @@ export function readFullyConnected(given: Problem): FullyConnectedProblem {
   return problem;
 }
 
+export const implied = { arithmetic: 'float', bias: false, relu: false };
+
 export function completeFullyConnected(given: Problem): Problem {
-  return withoutDefaults(readFullyConnected(given), defaults, ['arithmetic', 'bias', 'relu']);
+  return withoutImplied(readFullyConnected(given), implied);
 }
 
 function tensorsOf({ batch: image, inputs: input, outputs: output, storage, bias }: FullyConnectedProblem) {

@@ -2,7 +2,7 @@ import { contractionWorkload } from '../operations/workload.ts';
 import type { Operation } from '../types.ts';
 import { guardedGemm } from './guarded.ts';
 import { morton } from './morton/index.ts';
-import { completeGemm, gemmContraction, gemmFlops, readGemm } from './problem.ts';
+import { completeGemm, gemmContraction, gemmFlops, implied, readGemm } from './problem.ts';
 import { tiled } from './tiled/index.ts';
 
 export const gemm: Operation = {
@@ -11,6 +11,7 @@ export const gemm: Operation = {
   presets: {},
   defaultProblems: [completeGemm({})],
   completeProblem: completeGemm,
+  implied,
   flops: (problem) => gemmFlops(readGemm(problem)),
   workload: (problem) => contractionWorkload(gemmContraction(readGemm(problem))),
   families: [tiled, morton],

@@ -1,6 +1,6 @@
 import { InputError, type PlanBuffer, type Problem } from '@tunefarm/plan';
 import type { Contraction } from '../operations/contraction.ts';
-import { checkIndexable, flag, readFields, wholeNumber, withoutDefaults } from '../operations/fields.ts';
+import { checkIndexable, flag, readFields, wholeNumber, withoutImplied } from '../operations/fields.ts';
 import {
   checkPrecisions,
   type Precisions,
@@ -62,8 +62,10 @@ export function readGemm(given: Problem): GemmProblem {
   return problem;
 }
 
+export const implied = { arithmetic: 'float', shareB: 1, bias: false, relu: false };
+
 export function completeGemm(given: Problem): Problem {
-  return withoutDefaults(readGemm(given), defaults, ['arithmetic', 'shareB', 'bias', 'relu']);
+  return withoutImplied(readGemm(given), implied);
 }
 
 /** A group is the products that share one b. */

@@ -75,9 +75,7 @@ function shown(value: Value): string {
   return typeof value === 'string' ? `"${value}"` : String(value);
 }
 
-/** Leaves out those of `names` that have their default, so that the usual problem is short to write and read. */
-export function withoutDefaults(problem: Problem, defaults: Problem, names: readonly string[]): Problem {
-  return Object.fromEntries(
-    Object.entries(problem).filter(([name, value]) => !names.includes(name) || value !== defaults[name]),
-  );
+/** Leaves out the values that go without saying. */
+export function withoutImplied(problem: Problem, implied: Problem): Problem {
+  return Object.fromEntries(Object.entries(problem).filter(([name, value]) => value !== implied[name]));
 }
