@@ -3,7 +3,7 @@ WORKDIR /app
 COPY . .
 RUN npm ci --ignore-scripts --include=dev && npm run build && install -d -o node /data
 USER node
-ENV TUNEFARM_DATA=/data
+ENV TUNEFARM_DATA=/data TUNEFARM_LOG_LEVEL=info
 VOLUME /data
 EXPOSE 7411
 HEALTHCHECK --interval=10s --start-period=30s \

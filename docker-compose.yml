@@ -43,6 +43,8 @@ services:
     environment:
       DATABASE_URL: postgresql://tunefarm:${POSTGRES_PASSWORD}@postgres/tunefarm
       REDIS_URL: redis://:${REDIS_PASSWORD}@redis
+      # The names by which other machines call this one. A bare address needs no entry.
+      TUNEFARM_ALLOW_HOST: ${TUNEFARM_ALLOW_HOST:-localhost}
     # TUNEFARM_BIND=0.0.0.0 lets other machines in.
     ports:
       - ${TUNEFARM_BIND:-127.0.0.1}:7411:7411

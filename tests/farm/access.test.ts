@@ -29,7 +29,7 @@ const bearer = (token) => ({ authorization: `Bearer ${token}` });
 
 function rolesFor(path, type) {
   if (path === 'tokens.me') return ['admin', 'member', 'viewer', 'agent'];
-  if (path.startsWith('tokens.')) return ['admin'];
+  if (path.startsWith('tokens.') || /^sweeps.(delete|prune)$/.test(path)) return ['admin'];
   if (path.startsWith('agent.')) return ['admin', 'agent'];
   return type === 'query' ? ['admin', 'member', 'viewer'] : ['admin', 'member'];
 }
@@ -49,6 +49,46 @@ test('every procedure refuses a missing token, and every role that it is not for
     expect(rolesFor(path, procedure._def.type), path).toEqual(expect.arrayContaining(admitted));
     expect(admitted, path).toContain('admin');
   }
+});
+
+const everyone = ['admin', 'member', 'viewer', 'agent'];
+const readers = ['admin', 'member', 'viewer'];
+const routeRoles = {
+  'GET /health': null,
+  'GET /auth/sign-in': null,
+  'POST /auth/sign-in': null,
+  'POST /auth/sign-out': everyone,
+  'GET /metrics': readers,
+  'GET /backup': ['admin'],
+  'PUT /files/:hash': ['admin', 'member'],
+  'GET /files/:hash': everyone,
+  'GET /export/bundles/:what': readers,
+  'GET /export/sweeps/:what': readers,
+  'GET /agent/install': everyone,
+  'GET /agent/package/:platform': everyone,
+};
+
+test('every route but health and sign-in refuses a missing token, and admits just its roles', async () => {
+  const walked = new Set();
+  for (const route of farm.routes) {
+    const [method, path] = route.split(' ');
+    const name = route.replace(/^HEAD/, 'GET');
+    const roles = path.startsWith('/trpc/') ? everyone : routeRoles[name];
+    expect(roles, `${route} must be listed here`).not.toBeUndefined();
+    walked.add(name);
+    if (roles === null || method === 'TRACE') continue;
+    const statusFor = async (headers) => {
+      const response = await fetch(`${farm.url}${path.replace(/:\w+/, '1')}`, { method, headers });
+      await response.arrayBuffer();
+      return response.status;
+    };
+    expect([route, await statusFor({}), await statusFor(bearer('tf_0'))]).toEqual([route, 401, 401]);
+    for (const [role, token] of Object.entries(tokens)) {
+      const status = await statusFor(bearer(token));
+      expect([route, role, status !== 403, status < 500]).toEqual([route, role, roles.includes(role), true]);
+    }
+  }
+  expect([...walked]).toEqual(expect.arrayContaining(Object.keys(routeRoles)));
 });
 
 test('files need a token, a member to write, and the hash of their content', async () => {
@@ -121,7 +161,19 @@ test('an agent can touch only its own devices and leases', async () => {
   ).rejects.toThrow('not part of lease');
 });
 
+test('revoking an agent takes its lease back at once, and blames no variant', async () => {
+  const info = { name: 'lost phone' };
+  const [gone, twin] = [await enrolScripted(farm, { info }), await enrolScripted(farm, { info })];
+  const kernel = await farm.upload(specFiles({ V: 'range(50)' }));
+  await farm.api.sweeps.create.mutate({ kernel, selector: { model: info.name } });
+  const lease = await gone.lease();
+  await farm.api.tokens.revoke.mutate({ id: (await apiClient(farm.url, gone.token).tokens.me.query()).id });
+  await expect(gone.work(lease, () => okResult(1))).rejects.toThrow('revoked');
+  expect((await twin.lease()).variants).toEqual(lease.variants);
+  expect((await farm.api.devices.list.query()).find(({ id }) => id === gone.deviceId).status).toBe('offline');
+});
+
 test('an agent of another protocol is told which side to update', async () => {
   const enrol = apiClient(farm.url, tokens.agent).agent.enrol.mutate({ protocol: protocolVersion - 1 });
-  await expect(enrol).rejects.toThrow('Update the agent.');
+  await expect(enrol).rejects.toThrow('Update the agent');
 });

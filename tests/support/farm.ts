@@ -13,9 +13,18 @@ export function apiClient(url: string, token?: string) {
 }
 
 export async function query(databaseUrl: string, sql: string, values?: unknown[]) {
-  const client = new pg.Client(databaseUrl);
+  const client = new pg.Client(databaseUrl).on('error', () => {});
   await client.connect();
   return (await client.query(sql, values).finally(() => client.end())).rows;
+}
+
+/** Returns what `sweeps.create` takes as its kernel. The first file is the spec. */
+export async function uploadFiles(url: string, token: string, files: Record<string, string | Uint8Array>) {
+  const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/octet-stream' };
+  for (const body of Object.values(files))
+    await fetch(`${url}/files/${hashBytes(body)}`, { method: 'PUT', headers, body });
+  const hashes = Object.entries(files).map(([path, content]) => [path, hashBytes(content)] as const);
+  return { entry: hashes[0]![0], files: Object.fromEntries(hashes) };
 }
 
 /** One Postgres for a test file. Each farm gets a database of its own, unless it is given one. */
@@ -44,22 +53,11 @@ export async function startServices() {
       databaseUrl,
     });
     running.add(coordinator.stop);
-    const { url, localTokens, stop } = coordinator;
+    const { url, publicUrl, routes, localTokens, stop } = coordinator;
     const api = apiClient(url, localTokens.admin);
 
-    /** What `sweeps.create` takes as its kernel. The first file is the spec. */
-    async function upload(files: Record<string, string | Uint8Array>) {
-      const headers = {
-        authorization: `Bearer ${localTokens.admin}`,
-        'content-type': 'application/octet-stream',
-      };
-      for (const body of Object.values(files))
-        await fetch(`${url}/files/${hashBytes(body)}`, { method: 'PUT', headers, body });
-      const hashes = Object.entries(files).map(([path, content]) => [path, hashBytes(content)] as const);
-      return { entry: hashes[0]![0], files: Object.fromEntries(hashes) };
-    }
-
-    return { url, databaseUrl, adminToken: localTokens.admin, api, upload, stop };
+    const upload = (files: Record<string, string | Uint8Array>) => uploadFiles(url, localTokens.admin, files);
+    return { url, publicUrl, routes, databaseUrl, adminToken: localTokens.admin, api, upload, stop };
   }
 
   async function stopFarms() {

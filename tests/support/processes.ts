@@ -68,9 +68,9 @@ export function startProcess(
   };
 }
 
-export async function startRedis(): Promise<{ url: string; stop(): Promise<unknown> }> {
-  const port = await freePort();
+export async function startRedis(givenPort?: number) {
+  const port = givenPort ?? (await freePort());
   const redis = startProcess('redis-server', ['--port', String(port), '--bind', '127.0.0.1', '--save', '']);
   await redis.printed(/Ready to accept/);
-  return { url: `redis://127.0.0.1:${port}`, stop: () => redis.stop() };
+  return { url: `redis://127.0.0.1:${port}`, port, stop: redis.stop };
 }

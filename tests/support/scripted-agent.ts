@@ -7,6 +7,7 @@ import {
   type Lease,
   type PackedPlan,
   protocolVersion,
+  type Sensors,
   type TrialResult,
 } from '@tunefarm/plan';
 import { apiClient, type TestFarm } from './farm.ts';
@@ -50,8 +51,9 @@ export async function enrolScripted(
   {
     info = {},
     labels = {},
+    sensors = {},
     secret = randomUUID(),
-  }: { info?: Partial<DeviceInfo>; labels?: Labels; secret?: string } = {},
+  }: { info?: Partial<DeviceInfo>; labels?: Labels; sensors?: Sensors; secret?: string } = {},
 ) {
   const { secret: token } = await farm.api.tokens.create.mutate({ name: 'scripted', role: 'agent' });
   const api = apiClient(farm.url, token).agent;
@@ -63,7 +65,7 @@ export async function enrolScripted(
     devices: [{ ...genericDevice, ...info }],
   };
   const deviceId = (await api.enrol.mutate(facts))[0]!.id;
-  const lease = (waitMs = 0) => api.lease.mutate({ deviceId, waitMs });
+  const lease = (waitMs = 0) => api.lease.mutate({ deviceId, sensors, waitMs });
 
   async function work(held: Lease, script: Script) {
     const leaseId = held.id;

@@ -32,6 +32,13 @@ export async function reportSweep(farm: Connection, sweep: SweepView) {
     best: search.winner,
   }));
   const { id, kernel, state, warnings } = sweep;
-  return { sweep: id, kernel, state, warnings, models: await Promise.all(models) };
+  return {
+    sweep: id,
+    kernel,
+    state,
+    objective: sweep.settings.objective ?? 'time',
+    warnings,
+    models: await Promise.all(models),
+  };
 }
 export type SweepReport = Awaited<ReturnType<typeof reportSweep>>;

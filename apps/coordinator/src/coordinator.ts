@@ -1,4 +1,3 @@
-import type { AddressInfo } from 'node:net';
 import {
   createToken,
   type Database,
@@ -9,38 +8,41 @@ import {
   openDatabase,
 } from '@tunefarm/db';
 import { messageOf } from '@tunefarm/plan';
-import type { FastifyInstance } from 'fastify';
-import { type Level, pino } from 'pino';
+import type { DestinationStream, Level } from 'pino';
 import { createChanges } from './changes.ts';
 import { StartError, withoutPassword } from './errors.ts';
 import type { Farm } from './farm.ts';
+import { type Addresses, type Exposure, listen } from './http/listen.ts';
 import { createServer } from './http/server.ts';
 import { createInTurn } from './in-turn.ts';
+import { createLog } from './log.ts';
 import { createMetrics } from './metrics.ts';
 import { startPlanners } from './planner/client.ts';
 import { openQueues } from './queues.ts';
 import { createSharedQueries } from './shared-queries.ts';
 import { startUpkeep } from './upkeep.ts';
 
-export interface CoordinatorOptions {
+export interface CoordinatorOptions extends Exposure {
   /** A promise lets the rest start while an embedded server does. */
   databaseUrl: string | Promise<string>;
   /** Without it, the queues are in Postgres too. */
   redisUrl?: string;
-  host: string;
-  /** 0 takes any free port. */
-  port: number;
   /** The built planner thread. */
   plannerPath: string;
   dashboardDirectory?: string;
+  /** The built slim agent. */
+  agentPackageDirectory?: string;
   /** Leave alone the sweeps that exist already. */
   onlyNewSweeps?: boolean;
   leaseMs?: number;
   logLevel?: Level | 'silent';
+  /** By default, stderr. */
+  logTo?: DestinationStream;
 }
 
-export interface Coordinator {
-  url: string;
+export interface Coordinator extends Addresses {
+  /** Every HTTP route, as `METHOD /path`. */
+  routes: string[];
   /** For commands and the agent on this machine. They end when the coordinator stops. */
   localTokens: { admin: string; agent: string };
   stop(): Promise<void>;
@@ -48,7 +50,7 @@ export interface Coordinator {
 
 export async function startCoordinator(options: CoordinatorOptions): Promise<Coordinator> {
   const { leaseMs = 30_000, redisUrl } = options;
-  const log = pino({ level: options.logLevel ?? 'warn' }, process.stderr);
+  const log = createLog(options.logLevel ?? 'warn', options.logTo);
   const cleanUps: (() => Promise<unknown> | unknown)[] = [];
   async function stop() {
     for (const cleanUp of cleanUps.splice(0).reverse()) {
@@ -69,6 +71,7 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
     const changes = createChanges();
     const firstSweepId = (newest?.id ?? 0) + 1;
     const farm: Farm = {
+      databaseUrl,
       db,
       shared: createSharedQueries(db),
       metrics: createMetrics(),
@@ -86,10 +89,11 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
     const agent = await createToken(db, { name: 'local agent', role: 'agent', kind: 'local' });
     cleanUps.push(() => Promise.all([admin, agent].map(({ id }) => deleteToken(db, id))));
     cleanUps.push(drained, startUpkeep(farm), changes.close);
-    const server = await createServer(farm, options.dashboardDirectory);
-    cleanUps.push(() => server.close());
-    const url = await listen(server, options);
-    return { url, localTokens: { admin: admin.secret, agent: agent.secret }, stop };
+    const { app, routes } = await createServer(farm, options, options);
+    cleanUps.push(() => app.close());
+    const addresses = await listen(app, options);
+    log.info({ url: addresses.publicUrl }, 'listening');
+    return { ...addresses, routes, localTokens: { admin: admin.secret, agent: agent.secret }, stop };
   } catch (error) {
     await stop();
     throw error;
@@ -105,18 +109,4 @@ async function connect(url: string): Promise<Database> {
     const cause = error instanceof AggregateError ? error.errors[0] : error;
     throw new StartError(`Cannot open the database at ${withoutPassword(url)}: ${messageOf(cause)}`);
   }
-}
-
-/** Returns the URL by which this machine reaches the server. */
-async function listen(server: FastifyInstance, { host, port }: CoordinatorOptions): Promise<string> {
-  try {
-    await server.listen({ host, port });
-  } catch (error) {
-    const taken = (error as NodeJS.ErrnoException).code === 'EADDRINUSE';
-    const cause = taken ? 'the port is in use. Choose another with --port.' : messageOf(error);
-    throw new StartError(`Cannot listen on ${host}:${port}: ${cause}`);
-  }
-  const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
-  const name = reachable.includes(':') ? `[${reachable}]` : reachable;
-  return `http://${name}:${(server.server.address() as AddressInfo).port}`;
 }

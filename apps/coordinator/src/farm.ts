@@ -9,6 +9,7 @@ import type { SharedQueries } from './shared-queries.ts';
 
 /** The parts of a running coordinator. All that must last is in `db`; the rest can be rebuilt from it. */
 export interface Farm {
+  databaseUrl: string;
   db: Db;
   queues: Queues;
   shared: SharedQueries;

@@ -67,7 +67,8 @@ async function connectPostgres(url: string): Promise<Backend> {
 }
 
 async function connectRedis(url: string, log: Logger): Promise<Backend> {
-  const { Redis } = await import('ioredis');
+  // Once bundled, a CommonJS package that is loaded late has only its default export.
+  const { default: Redis } = await import('ioredis');
   const redis = new Redis(url, { maxRetriesPerRequest: null, lazyConnect: true, commandTimeout: 5000 });
   let cause: unknown;
   redis.setMaxListeners(0).on('error', (error) => {

@@ -12,9 +12,18 @@ export interface Database {
   close(): Promise<void>;
 }
 
+export const applicationName = 'tunefarm';
+
 /** A pool that outlives its server's restarts. */
 export function openPool(url: string, options?: string): pg.Pool {
-  const pool = new pg.Pool({ connectionString: url, max: 10, connectionTimeoutMillis: 30_000, options });
+  const pool = new pg.Pool({
+    connectionString: url,
+    max: 10,
+    connectionTimeoutMillis: 30_000,
+    keepAlive: true,
+    application_name: applicationName,
+    options,
+  });
   // A connection that breaks is dropped and replaced. Unheard, its event would end the process.
   pool.on('error', () => {});
   pool.on('connect', (client) => client.on('error', () => {}));
@@ -29,6 +38,8 @@ const sessionSettings = [
   // Workers would take the cores on which a CPU device is being timed.
   'max_parallel_workers_per_gather=0',
   'work_mem=32MB',
+  // A coordinator that is cut off in the middle of a transaction must not keep its locks from the others.
+  'idle_in_transaction_session_timeout=120s',
 ];
 
 /** Connects, and applies the migrations that the database lacks. */

@@ -1,4 +1,5 @@
 export * from './analysis/index.ts';
+export * from './backup.ts';
 export * from './batches.ts';
 export * from './bundles.ts';
 export * from './claims.ts';
@@ -7,6 +8,7 @@ export * from './devices.ts';
 export * from './files.ts';
 export * from './finalists.ts';
 export { NewerDatabaseError } from './migrate.ts';
+export * from './networks.ts';
 export * from './priors.ts';
 export * from './probes.ts';
 export * from './results.ts';

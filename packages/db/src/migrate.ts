@@ -22,30 +22,39 @@ const createLedger = `
     started_at timestamptz NOT NULL DEFAULT now()
   )`;
 
+export const migrationNames = migrations.map(({ name }) => name);
+
+/** Within a transaction, applies those of the first `count` migrations that the database lacks. */
+export async function applyMigrations(client: pg.ClientBase, count = migrations.length): Promise<void> {
+  await client.query('SELECT pg_advisory_xact_lock($1)', [lockKey]);
+  await client.query(createLedger);
+  const ledger = await client.query<{ name: string }>(
+    'SELECT migration_name AS name FROM _prisma_migrations WHERE finished_at IS NOT NULL',
+  );
+  const applied = ledger.rows.map((row) => row.name);
+  const unknown = applied.find((name) => !migrationNames.includes(name));
+  if (unknown) {
+    throw new NewerDatabaseError(
+      `The database was last used by a newer tunefarm (it has the migration "${unknown}"). Upgrade tunefarm.`,
+    );
+  }
+  for (const { name, sql } of migrations
+    .slice(0, count)
+    .filter((migration) => !applied.includes(migration.name))) {
+    await client.query(sql);
+    await client.query(
+      `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
+       VALUES ($1, $2, $3, now(), 1)`,
+      [randomUUID(), hashBytes(sql), name],
+    );
+  }
+}
+
 export async function migrate(pool: pg.Pool): Promise<void> {
   const client = await pool.connect();
   try {
     await client.query('BEGIN');
-    await client.query('SELECT pg_advisory_xact_lock($1)', [lockKey]);
-    await client.query(createLedger);
-    const ledger = await client.query<{ name: string }>(
-      'SELECT migration_name AS name FROM _prisma_migrations WHERE finished_at IS NOT NULL',
-    );
-    const applied = ledger.rows.map((row) => row.name);
-    const unknown = applied.find((name) => !migrations.some((migration) => migration.name === name));
-    if (unknown) {
-      throw new NewerDatabaseError(
-        `The database was last used by a newer tunefarm (it has the migration "${unknown}"). Upgrade tunefarm.`,
-      );
-    }
-    for (const { name, sql } of migrations.filter((migration) => !applied.includes(migration.name))) {
-      await client.query(sql);
-      await client.query(
-        `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
-         VALUES ($1, $2, $3, now(), 1)`,
-        [randomUUID(), hashBytes(sql), name],
-      );
-    }
+    await applyMigrations(client);
     await client.query('COMMIT');
     client.release();
   } catch (error) {

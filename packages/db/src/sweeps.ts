@@ -1,4 +1,4 @@
-import type { Priority, ResolvedSpec, SweepSettings, SweepState } from '@tunefarm/plan';
+import type { AnySpec, Priority, SweepSettings, SweepState } from '@tunefarm/plan';
 import { json, type Narrow, type Queries } from './connection.ts';
 import type { Sweep } from './generated/prisma/client.ts';
 
@@ -14,7 +14,7 @@ export type NewSweep = Pick<
   SweepRow,
   'kernel' | 'operation' | 'sourceHash' | 'settings' | 'priority' | 'networkId' | 'warnings' | 'createdBy'
 > & {
-  spec: ResolvedSpec | null;
+  spec: AnySpec | null;
 };
 
 export async function insertSweep(db: Queries, { spec, settings, ...sweep }: NewSweep): Promise<SweepRow> {
@@ -27,9 +27,9 @@ export async function findSweep(db: Queries, id: number): Promise<SweepRow | nul
 }
 
 /** Null for a built-in kernel. */
-export async function readSweepSpec(db: Queries, id: number): Promise<ResolvedSpec | null> {
+export async function readSweepSpec(db: Queries, id: number): Promise<AnySpec | null> {
   const { spec } = await db.sweep.findUniqueOrThrow({ where: { id }, select: { spec: true } });
-  return spec as ResolvedSpec | null;
+  return spec as AnySpec | null;
 }
 
 /** Newest first. */
@@ -82,4 +82,24 @@ export async function latestSourceHash(db: Queries, operation: string): Promise<
     WHERE operation = ${operation} AND "sourceHash" IS NOT NULL AND settings ->> 'basedOn' IS NULL
     ORDER BY id DESC LIMIT 1`;
   return sweep?.sourceHash ?? null;
+}
+
+export async function countSweeps(db: Queries): Promise<Map<SweepState, number>> {
+  const groups = await db.sweep.groupBy({ by: ['state'], _count: true });
+  return new Map(groups.map(({ state, _count }) => [state as SweepState, _count]));
+}
+
+/** Those that ended before then. A network's sweeps count as ended when its last has. */
+export async function listFinishedSweeps(db: Queries, before: Date): Promise<number[]> {
+  const finishedAt = { not: null, lte: before };
+  const where = { finishedAt, OR: [{ networkId: null }, { network: { sweeps: { every: { finishedAt } } } }] };
+  return (await db.sweep.findMany({ where, select: { id: true }, orderBy: { id: 'asc' } })).map(
+    ({ id }) => id,
+  );
+}
+
+/** One at a time, so that no statement holds its locks for long. A network goes with its last sweep. */
+export async function deleteSweeps(db: Queries, ids: number[]): Promise<void> {
+  for (const id of ids) await db.sweep.deleteMany({ where: { id } });
+  await db.network.deleteMany({ where: { sweeps: { none: {} } } });
 }

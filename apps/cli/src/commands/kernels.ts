@@ -1,20 +1,46 @@
-import { operations } from '@tunefarm/kernels';
+import { networks, operations } from '@tunefarm/kernels';
 import { formatValues } from '@tunefarm/plan';
 import { print, printJson } from '../print/text.ts';
 
-export async function run({ json }: { json?: boolean }): Promise<void> {
-  const kernels = operations.flatMap((operation) =>
-    operation.families.map(({ name, description }) => ({
-      name,
-      operation: operation.name,
-      description,
-      presets: Object.keys(operation.presets),
-      defaultProblem: operation.defaultProblems[0]!,
-    })),
+/** A long run of presets with one prefix is shown by its first and last. */
+function listPresets(names: string[]): string {
+  const prefixOf = (name: string) => name.split('-')[0];
+  const groups = [...new Set(names.map(prefixOf))].map((prefix) =>
+    names.filter((name) => prefixOf(name) === prefix),
   );
-  if (json) return printJson(kernels);
-  for (const { name, description, presets, defaultProblem } of kernels) {
-    print(`${name}\n  ${description}\n  Default problem: ${formatValues(defaultProblem)}`);
-    if (presets.length > 0) print(`  Presets: ${presets.join(', ')}`);
+  return groups
+    .map((group) =>
+      group.length > 5 ? `${group[0]} to ${group.at(-1)} (${group.length})` : group.join(', '),
+    )
+    .join(', ');
+}
+
+export async function run({ json }: { json?: boolean }): Promise<void> {
+  if (json) {
+    const kernels = operations.flatMap(
+      ({ name: operation, families, presets, defaultProblems: [defaultProblem] }) =>
+        families.map((family) => ({
+          name: family.name,
+          operation,
+          description: family.description,
+          presets: Object.keys(presets),
+          defaultProblem: defaultProblem!,
+          configPresets:
+            family.refuses?.(defaultProblem!) === undefined
+              ? Object.keys(family.presets?.(defaultProblem!) ?? {})
+              : [],
+        })),
+    );
+    return printJson(kernels);
   }
+  for (const { name, description, families, presets, defaultProblems, implied } of operations) {
+    print(
+      `${name}: ${description}\n  Default problem: ${formatValues({ ...defaultProblems[0], ...implied })}`,
+    );
+    if (Object.keys(presets).length > 0) print(`  Presets: ${listPresets(Object.keys(presets))}`);
+    const width = Math.max(...families.map((family) => family.name.length));
+    for (const family of families) print(`  ${family.name.padEnd(width)}  ${family.description}`);
+    print('');
+  }
+  print(`Networks: ${networks.map(({ name }) => name).join(', ')}. With --json, every preset is listed.`);
 }

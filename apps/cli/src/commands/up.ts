@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Connection, connect } from '@tunefarm/agent';
+import type { CoordinatorOptions } from '@tunefarm/coordinator';
 import { tryLock } from '@tunefarm/plan/process';
 import {
   farmLock,
@@ -11,6 +12,7 @@ import {
 } from '../farm/data-directory.ts';
 import { noDriverAdvice } from '../farm/local-devices.ts';
 import { startLocalFarm } from '../farm/local-farm.ts';
+import { readTlsFiles } from '../farm/tls.ts';
 import { onInterrupt } from '../interrupt.ts';
 import { note, print, shellWord } from '../print/text.ts';
 
@@ -20,28 +22,41 @@ interface Options {
   port: number;
   agent: boolean;
   demo: boolean;
+  allowHost?: string[];
+  tlsCert?: string;
+  tlsKey?: string;
+  trustProxy?: boolean;
+  logLevel: CoordinatorOptions['logLevel'];
 }
 
-export async function run({ data, host, port, agent, demo }: Options): Promise<void> {
+export async function run(options: Options): Promise<void> {
+  const { data, demo, allowHost: allowedHosts, tlsCert, tlsKey, ...serving } = options;
+  const tls = readTlsFiles(tlsCert, tlsKey);
   const signal = onInterrupt();
   const directory = openDataDirectory(data);
   const signIn = `tunefarm token sign-in${data === undefined ? '' : ` --data ${shellWord(data)}`}`;
   const release = await claim(directory, signIn, signal);
   if (!release) return;
   try {
-    const farm = await startLocalFarm({ directory, host, port, agent, passing: false });
+    const farm = await startLocalFarm({ ...serving, allowedHosts, tls, directory, passing: false });
     try {
-      publishAddress(directory, { url: farm.url, token: farm.adminToken, pid: process.pid, passing: false });
+      publishAddress(directory, {
+        url: farm.url,
+        publicUrl: farm.publicUrl,
+        token: farm.adminToken,
+        pid: process.pid,
+        passing: false,
+      });
       const connection = connect(farm.url, farm.adminToken);
       const queued = demo && farm.deviceNames.length > 0 && (await queueDemo(connection));
       const { path } = await connection.call((api) => api.tokens.signIn.mutate({}));
-      if (agent && farm.deviceNames.length === 0)
+      if (options.agent && farm.deviceNames.length === 0)
         note(`${noDriverAdvice}\nAgents on other machines can still join.`);
       print(`tunefarm is up, with its data in ${directory}`);
       for (const name of farm.deviceNames) print(`Device: ${name}`);
       if (queued) print('A first sweep is running, so that there is something to see.');
       print(
-        `\nSign in: ${farm.url}${path}\n\nThe link works once; "${signIn}" makes another. Ctrl-C stops the farm.`,
+        `\nSign in: ${farm.publicUrl}${path}\n\nThe link works once; "${signIn}" makes another. Ctrl-C stops the farm.`,
       );
       if (!signal.aborted) await once(signal, 'abort');
     } finally {

@@ -29,6 +29,8 @@ export const farmLock = (directory: string) => join(directory, 'farm.lock');
 /** How commands reach the farm that runs on a data directory. Only the directory's owner can read it. */
 export interface Address {
   url: string;
+  /** For links, where the farm serves HTTPS. */
+  publicUrl?: string;
   token: string;
   pid: number;
   /** It was started for one command, and ends with it. */

@@ -1,30 +1,30 @@
 import { join } from 'node:path';
 import { type AgentOptions, connect, runAgent } from '@tunefarm/agent';
-import type { Coordinator } from '@tunefarm/coordinator';
+import type { Coordinator, CoordinatorOptions } from '@tunefarm/coordinator';
 import { startEmbeddedPostgres } from '@tunefarm/coordinator/postgres';
 import { messageOf } from '@tunefarm/plan';
-import { dashboardDirectory, plannerPath } from '../installation.ts';
+import { agentPackageDirectory, dashboardDirectory, plannerPath } from '../installation.ts';
 import { note } from '../print/text.ts';
 import { openLocalDevices } from './local-devices.ts';
 
 export interface LocalFarm {
   url: string;
+  publicUrl: string;
   adminToken: string;
   /** The devices that the local agent has enrolled. */
   deviceNames: string[];
   stop(): Promise<void>;
 }
 
-interface Options {
+interface Options
+  extends Pick<CoordinatorOptions, 'host' | 'port' | 'tls' | 'allowedHosts' | 'trustProxy' | 'logLevel'> {
   directory: string;
-  host: string;
-  port: number;
   agent: boolean;
   passing: boolean;
 }
 
 /** Postgres, the coordinator and an agent, in this process. The caller holds the directory's lock. */
-export async function startLocalFarm({ directory, host, port, agent, passing }: Options): Promise<LocalFarm> {
+export async function startLocalFarm({ directory, agent, passing, ...serving }: Options): Promise<LocalFarm> {
   const { DATABASE_URL, REDIS_URL } = process.env;
   // All three start side by side: on a first run, each takes about a second.
   const postgres = DATABASE_URL ? Promise.resolve(null) : startEmbeddedPostgres(directory);
@@ -38,10 +38,10 @@ export async function startLocalFarm({ directory, host, port, agent, passing }: 
     coordinator = await startCoordinator({
       databaseUrl: postgres.then((embedded) => embedded?.url ?? DATABASE_URL!),
       redisUrl: REDIS_URL || undefined,
-      host,
-      port,
+      ...serving,
       plannerPath,
       dashboardDirectory,
+      agentPackageDirectory,
       onlyNewSweeps: passing,
     });
   } catch (error) {
@@ -51,6 +51,7 @@ export async function startLocalFarm({ directory, host, port, agent, passing }: 
   const local = await startLocalAgent(coordinator, directory, await devices);
   return {
     url: coordinator.url,
+    publicUrl: coordinator.publicUrl,
     adminToken: coordinator.localTokens.admin,
     deviceNames: local.deviceNames,
     async stop() {

@@ -19,6 +19,7 @@ export interface FarmOptions {
   data?: string;
   url?: string;
   token?: string;
+  ca?: string;
 }
 
 export interface FarmSession extends Connection {
@@ -31,7 +32,7 @@ export interface FarmSession extends Connection {
 }
 
 /** The farm that --url or the environment names. --data outranks the environment. */
-export function remoteFarm({ data, url, token }: FarmOptions): Connection | null {
+export function remoteFarm({ data, url, token, ca }: FarmOptions): Connection | null {
   const address = url ?? (data === undefined ? process.env.TUNEFARM_URL : undefined);
   if (!address) {
     if (token !== undefined)
@@ -41,7 +42,7 @@ export function remoteFarm({ data, url, token }: FarmOptions): Connection | null
   const secret = token ?? process.env.TUNEFARM_TOKEN;
   if (!secret)
     throw new InputError(`The farm at ${address} needs a token. Give --token, or set TUNEFARM_TOKEN.`);
-  return connect(address, secret.trim());
+  return connect(address, secret.trim(), ca);
 }
 
 /**
@@ -53,12 +54,17 @@ export async function withFarm<T>(
   { agent, signal }: { agent: boolean; signal?: AbortSignal },
   command: (farm: FarmSession) => Promise<T>,
 ): Promise<T> {
-  const session = (connection: Connection, passing: boolean, withoutDevices = false): FarmSession => {
+  const session = (
+    connection: Connection,
+    passing: boolean,
+    withoutDevices = false,
+    publicUrl?: string,
+  ): FarmSession => {
     const up = `tunefarm up${options.data === undefined ? '' : ` --data ${shellWord(options.data)}`}`;
     const link = (path: string) =>
       passing
         ? `http://127.0.0.1:${defaultPort}${path} (once "${up}" is running)`
-        : `${connection.url}${path}`;
+        : `${publicUrl ?? connection.url}${path}`;
     return { ...connection, passing, withoutDevices, link };
   };
   const remote = remoteFarm(options);
@@ -70,7 +76,10 @@ export async function withFarm<T>(
     const leave = joinAsGuest(directory);
     try {
       const address = readAddress(directory);
-      if (address) return await command(session(connect(address.url, address.token), address.passing));
+      if (address)
+        return await command(
+          session(connect(address.url, address.token), address.passing, false, address.publicUrl),
+        );
     } finally {
       leave();
     }

@@ -27,12 +27,15 @@ function failureRows({ trials }: Model): string[] {
     const trial = trials.find((each) => each.outcome === outcome);
     if (!trial?.message) return [];
     return [
-      row('Failed', `${outcome} at ${formatValues(trial.config, ' ')}\n${trial.message.slice(0, 600)}`),
+      row(
+        'Failed',
+        `${outcome} at ${isRace(trials) ? `${trial.family} ` : ''}${formatValues(trial.config, ' ')}\n${trial.message.slice(0, 600)}`,
+      ),
     ];
   });
 }
 
-function winnerRows({ best }: Model): string[] {
+function winnerRows({ best }: Model, objective: SweepReport['objective']): string[] {
   if (!best) return [];
   const interval = `95% interval ${formatMs(best.lowMs)} to ${formatMs(best.highMs)}`;
   const ties = best.ties.slice(0, shownTies).map((config) => formatValues(config, ' '));
@@ -47,22 +50,55 @@ function winnerRows({ best }: Model): string[] {
       'Time',
       `${formatSpeed(best.timeMs, best.gflops)} (${interval}${best.clock === 'host' ? ', by the host’s clock' : ''})`,
     ),
-    row('Speed-up', best.isDefault ? 'none: the default config wins' : speedUp),
+    ...(best.energyMj === null ? [] : [row('Energy', `${formatFigure(best.energyMj)} mJ a run`)]),
+    ...(best.workspace ? [row('Workspace', `${formatCount(best.workspace)} bytes`)] : []),
+    row(
+      objective === 'energy' ? 'Saving' : 'Speed-up',
+      best.isDefault ? 'none: the default config wins' : speedUp,
+    ),
     ...(ties.length > 0 ? [row('Tied with', ties.join('\n'))] : []),
     row(
       'Check',
       best.verified
-        ? 'verified against the reference'
+        ? `verified against the reference${best.error ? `, with an error of ${best.error.toExponential(1)}` : ''}`
         : 'UNVERIFIED: there is no reference, so its output may be wrong',
     ),
     ...(best.stale ? [row('Stale', `the ${best.stale} has changed since it was measured`)] : []),
   ];
 }
 
-function sourceRows({ sources }: Model): string[] {
-  const lines = sources.map(
-    ({ name, trials, weight }) => `${name}: ${trials} trials, weight ${weight.toFixed(2)}`,
-  );
+const isRace = (trials: Model['trials']) => trials.some(({ family }) => family !== trials[0]!.family);
+
+/** Each family's fastest trial. */
+function familyRows({ trials }: Model): string[] {
+  if (!isRace(trials)) return [];
+  const families = [...new Set(trials.map(({ family }) => family))].map((name) => {
+    const own = trials.filter(({ family }) => family === name);
+    return {
+      name,
+      count: own.length,
+      timeMs: own.reduce((best, { timeMs }) => Math.min(best, timeMs ?? best), Number.POSITIVE_INFINITY),
+    };
+  });
+  const width = Math.max(...families.map(({ name }) => name.length));
+  const lines = families
+    .sort((a, b) => a.timeMs - b.timeMs)
+    .map(
+      ({ name, count, timeMs }) =>
+        `${name.padEnd(width)}  ${(Number.isFinite(timeMs) ? formatMs(timeMs) : 'failed').padStart(8)}, best of ${count}`,
+    );
+  return [row('Families', lines.join('\n'))];
+}
+
+/** Each family weighs a source for itself, so those of the leading one are shown. */
+function sourceRows({ sources, best }: Model): string[] {
+  const family = best?.family ?? sources[0]?.family;
+  const lines = sources
+    .filter((source) => source.family === family)
+    .map(
+      ({ name, trials, weight }) =>
+        `${name}: ${trials > 0 ? `${trials} trials, ` : ''}weight ${weight.toFixed(2)}`,
+    );
   return lines.length > 0 ? [row('Built on', lines.join('\n'))] : [];
 }
 
@@ -75,10 +111,11 @@ export function printSweep(report: SweepReport): void {
       [
         heading,
         ...trialRows(model),
+        ...familyRows(model),
         ...sourceRows(model),
         ...failureRows(model),
         ...ending,
-        ...winnerRows(model),
+        ...winnerRows(model, report.objective),
         '',
       ].join('\n'),
     );

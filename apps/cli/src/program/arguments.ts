@@ -12,15 +12,29 @@ export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER) {
 
 export const id = wholeNumber(1, 2 ** 31 - 1);
 
-const unitMs: Record<string, number> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3600_000 };
+const unitMs: Record<string, number> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3600_000, d: 86_400_000 };
 
 /** `500ms`, `90s`, `5m` or `1h30m`, in milliseconds. A bare number is seconds. */
 export function duration(text: string): number {
   const compact = text.replace(/\s+/g, '').replace(/^[\d.]+$/, '$&s');
-  const parts = [...compact.matchAll(/(\d+(?:\.\d+)?|\.\d+)(ms|min|s|m|h)/gy)];
+  const parts = [...compact.matchAll(/(\d+(?:\.\d+)?|\.\d+)(ms|min|s|m|h|d)/gy)];
   const ms = parts.reduce((sum, [, amount, unit]) => sum + Number(amount) * unitMs[unit!]!, 0);
   if (ms > 0 && parts.map(([whole]) => whole).join('') === compact) return ms;
   throw new InvalidArgumentError('It must be a time above zero, such as 500ms, 90s, 5m or 1h30m.');
+}
+
+/** A duration that must have its unit, since a bare 90 that meant days would be 90 seconds. */
+export function age(text: string): number {
+  if (/[a-z]/.test(text)) return duration(text);
+  throw new InvalidArgumentError('It must have a unit, such as 90d or 12h.');
+}
+
+export function hostNames(text: string, earlier: string[] = []): string[] {
+  const names = text.trim() === '' ? earlier : commaList(text, earlier);
+  if (names.every((name) => /^[\w.-]+$/.test(name))) return names;
+  throw new InvalidArgumentError(
+    'It must be bare host names, such as lab.example.com, with no scheme or port.',
+  );
 }
 
 /** `K=V,K=V`; the flag may be repeated. */
@@ -85,7 +99,8 @@ export function withFarmOptions(command: Command): Command {
   return command
     .addOption(dataOption().conflicts('url'))
     .option('--url <url>', 'a running farm (default: TUNEFARM_URL)')
-    .option('--token <token>', 'the token for it (default: TUNEFARM_TOKEN)');
+    .option('--token <token>', 'the token for it (default: TUNEFARM_TOKEN)')
+    .option('--ca <file>', 'trust this certificate for https (default: TUNEFARM_CA)');
 }
 
 export function examples(...lines: string[]): string {

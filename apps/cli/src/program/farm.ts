@@ -1,5 +1,16 @@
 import { Argument, type Command, Option } from 'commander';
-import { dataOption, examples, id, jsonOption, pairs, wholeNumber, withFarmOptions } from './arguments.ts';
+import { defineAgent, withHostOptions } from './agent.ts';
+import {
+  age,
+  dataOption,
+  examples,
+  hostNames,
+  id,
+  jsonOption,
+  priorityOption,
+  wholeNumber,
+  withFarmOptions,
+} from './arguments.ts';
 
 export const defaultPort = 7411;
 
@@ -17,24 +28,30 @@ export function addFarmCommands(program: Command): void {
       wholeNumber(0, 65535),
       defaultPort,
     )
+    .addOption(
+      new Option('--allow-host <names>', "the farm's host names, if not this machine's own")
+        .env('TUNEFARM_ALLOW_HOST')
+        .argParser(hostNames),
+    )
+    .addOption(
+      new Option('--tls-cert <file>', 'serve HTTPS with this certificate chain, in PEM').env(
+        'TUNEFARM_TLS_CERT',
+      ),
+    )
+    .addOption(new Option('--tls-key <file>', 'its private key').env('TUNEFARM_TLS_KEY'))
+    .option('--trust-proxy', 'believe the X-Forwarded headers of one proxy in front')
+    .addOption(
+      new Option('--log-level <level>', 'for the JSON log on stderr')
+        .choices(['debug', 'info', 'warn', 'error', 'silent'])
+        .env('TUNEFARM_LOG_LEVEL')
+        .default('warn'),
+    )
     .option('--no-agent', "do not use this machine's devices")
     .option('--no-demo', 'queue no sweep on the first start')
     .addHelpText('after', examples('tunefarm up --host 0.0.0.0'))
     .action(async (options) => (await import('../commands/up.ts')).run(options));
 
-  program
-    .command('agent')
-    .description("lend this machine's devices to a farm")
-    .addOption(new Option('--url <url>', "the farm's address").env('TUNEFARM_URL').makeOptionMandatory())
-    .addOption(
-      new Option('--token <token>', 'a token with the role agent')
-        .env('TUNEFARM_TOKEN')
-        .makeOptionMandatory(),
-    )
-    .option('--label <K=V>', 'a label for selectors; may be repeated', pairs)
-    .addOption(dataOption())
-    .addHelpText('after', examples('tunefarm agent --url http://lab:7411 --token tf_… --label room=2'))
-    .action(async (options) => (await import('../commands/agent.ts')).run(options));
+  defineAgent(program.command('agent'), 'tunefarm agent');
 
   const devices = program
     .command('devices')
@@ -53,21 +70,40 @@ export function addFarmCommands(program: Command): void {
 
   const sweeps = program
     .command('sweeps')
-    .description('list the sweeps, or show, pause, resume or cancel one')
+    .description('list the sweeps, show, steer or delete one, or prune old ones')
     .addArgument(
-      new Argument('[action]').choices(['list', 'show', 'pause', 'resume', 'cancel']).default('list'),
+      new Argument('[action]')
+        .choices(['list', 'show', 'pause', 'resume', 'cancel', 'prioritise', 'delete', 'prune'])
+        .default('list'),
     )
     .argument('[id]', 'the sweep', id)
     .option('--limit <count>', 'list this many, newest first', wholeNumber(1, 500), 50)
+    .addOption(priorityOption())
+    .option('--older-than <duration>', 'prune the sweeps that ended at least this long ago, such as 90d', age)
+    .option('--dry-run', 'only say what prune would delete')
     .addOption(jsonOption());
   withFarmOptions(sweeps)
     .addHelpText(
       'after',
-      examples('tunefarm sweeps', 'tunefarm sweeps show 12 --json', 'tunefarm sweeps pause 12'),
+      examples(
+        'tunefarm sweeps',
+        'tunefarm sweeps show 12 --json',
+        'tunefarm sweeps prioritise 12 --priority high',
+        'tunefarm sweeps prune --older-than 90d',
+      ),
     )
     .action(async (action, sweep, options) =>
       (await import('../commands/sweeps.ts')).run(action, sweep, options),
     );
+
+  const networks = program
+    .command('networks')
+    .description("list the networks that were tuned, or show one's layers")
+    .argument('[id]', 'the network to show', id)
+    .addOption(jsonOption());
+  withFarmOptions(networks)
+    .addHelpText('after', examples('tunefarm networks', 'tunefarm networks 3'))
+    .action(async (network, options) => (await import('../commands/networks.ts')).run(network, options));
 
   const token = program
     .command('token')
@@ -88,11 +124,31 @@ export function addFarmCommands(program: Command): void {
       (await import('../commands/token.ts')).run(action, target, options),
     );
 
+  const backup = program
+    .command('backup')
+    .description('save the whole farm in one file, while it runs')
+    .argument('<file>', 'where to write it')
+    .option('--force', 'replace the file if it exists');
+  withFarmOptions(backup)
+    .addHelpText('after', examples('tunefarm backup farm.gz'))
+    .action(async (file, options) => (await import('../commands/backup.ts')).run(file, options));
+
+  program
+    .command('restore')
+    .description('fill a new data directory, or the empty database at DATABASE_URL, from a backup')
+    .argument('<file>', 'what "tunefarm backup" wrote')
+    .addOption(dataOption())
+    .addHelpText('after', examples('tunefarm restore farm.gz --data new-farm'))
+    .action(async (file, options) => (await import('../commands/restore.ts')).run(file, options));
+
   const doctor = program
     .command('doctor')
     .description('check drivers, devices and the coordinator, and say how to mend what fails')
     .addOption(jsonOption());
-  withFarmOptions(doctor)
-    .addHelpText('after', examples('tunefarm doctor --url http://lab:7411 --token tf_…'))
+  withFarmOptions(withHostOptions(doctor))
+    .addHelpText(
+      'after',
+      examples('tunefarm doctor --url http://lab:7411 --token tf_…', 'tunefarm doctor --ssh pi@board'),
+    )
     .action(async (options) => (await import('../commands/doctor.ts')).run(options));
 }

@@ -32,7 +32,10 @@ export function addTuningCommands(program: Command): void {
   const tune = program
     .command('tune')
     .description('find the fastest correct config on each device model')
-    .argument('<kernel>', `${kernelHelp}; or sweep:ID, for the kernel as that sweep had it`)
+    .argument(
+      '<kernel>',
+      `${kernelHelp}; a network: lenet, alexnet, vgg16, or a YAML or ONNX file; or sweep:ID, for the kernel as that sweep had it`,
+    )
     .option('--problem <problem>', 'PRESET, K=V,.. or both; repeat it for several sizes', repeatable)
     .option(
       '--config <config>',
@@ -43,7 +46,7 @@ export function addTuningCommands(program: Command): void {
     .option('--strategy <name>', strategyHelp, 'auto')
     .option(
       '--budget <trials>',
-      'trials for each problem and device model (default: 100)',
+      'trials for each problem and device model (default: 100), or for a whole network',
       wholeNumber(1, 10_000_000),
     )
     .option('--time <duration>', 'time for each problem and device model', duration)
@@ -78,6 +81,7 @@ export function addTuningCommands(program: Command): void {
       examples(
         'tunefarm tune gemm --problem m=1024,n=1024,k=1024 --budget 100',
         'tunefarm tune conv2d --problem alexnet-l3,batch=16 --time 5m',
+        'tunefarm tune vgg16 --budget 600 --out vgg16.json',
         'tunefarm tune saxpy.yaml --devices vendor=qualcomm --url http://lab:7411',
       ),
     )

@@ -31,6 +31,8 @@ export async function trialDetail(farm: Farm, id: number) {
     sweepId: sweep.id,
     /** The KERNEL by which `tunefarm tune` finds this config again. */
     kernel: namesItsSpace ? trial.family : `sweep:${sweep.id}`,
+    /** Without it, a config whose error is over the usual limit would be pruned. */
+    maxError: sweep.settings.limits?.maxError ?? null,
     timeoutMs: sweep.settings.timeoutMs,
     model: { id: model.id, name: model.name },
     host: device?.host ?? null,

@@ -40,9 +40,12 @@ async function ownLease(caller: Caller, id: number) {
 // Ahead of the rest of the input, whose shape may be what changed.
 const versionSchema = z.looseObject({ protocol: z.number() }).transform(({ protocol }) => {
   if (protocol === protocolVersion) return { protocol };
-  const older = protocol < protocolVersion ? 'agent' : 'coordinator';
+  const remedy =
+    protocol < protocolVersion
+      ? 'Update the agent: paste the command from "Add a device" or "tunefarm token create --role agent" again'
+      : 'Update the coordinator';
   throw new InputError(
-    `This agent speaks protocol ${protocol}, and the coordinator ${protocolVersion}. Update the ${older}.`,
+    `This agent speaks protocol ${protocol}, and the coordinator ${protocolVersion}. ${remedy}.`,
   );
 });
 

@@ -1,9 +1,11 @@
 import {
   aggregateFailures,
   aggregateFamilies,
+  aggregatePredictions,
   aggregateSpeeds,
   countTrials,
   listRecords,
+  listTradeOffs,
   listTrialPage,
   sampleTrials,
 } from '@tunefarm/db';
@@ -59,6 +61,14 @@ export const analysisRouter = router({
       const search = await requireSearch(farm, input.searchId);
       return aggregateFamilies(farm.db, search.id);
     }),
+
+  tradeOffs: viewerProcedure
+    .input(z.object({ searchId: idSchema }))
+    .query(async ({ ctx: { farm }, input }) => {
+      return listTradeOffs(farm.db, (await requireSearch(farm, input.searchId)).id);
+    }),
+
+  predictions: viewProcedure.query(({ ctx }) => aggregatePredictions(ctx.farm.db, ctx.view)),
 
   trials: viewProcedure.input(pageSchema).query(async ({ ctx: { farm, view }, input }) => {
     const slice = { ...view, outcome: input.outcome };

@@ -5,6 +5,7 @@ import { compareRouter } from './compare.ts';
 import { devicesRouter } from './devices.ts';
 import { filesRouter } from './files.ts';
 import { kernelsRouter } from './kernels.ts';
+import { networksRouter } from './networks.ts';
 import { sweepsRouter } from './sweeps.ts';
 import { tokensRouter } from './tokens.ts';
 import { router } from './trpc.ts';
@@ -17,6 +18,7 @@ export const appRouter = router({
   devices: devicesRouter,
   files: filesRouter,
   kernels: kernelsRouter,
+  networks: networksRouter,
   sweeps: sweepsRouter,
   tokens: tokensRouter,
 });

@@ -3,11 +3,12 @@ import { prioritySchema } from '@tunefarm/plan';
 import { z } from 'zod';
 import { summariseSweeps } from '../analysis/overview.ts';
 import { createSweep } from '../sweeps/create.ts';
+import { deleteSweep, pruneSweeps } from '../sweeps/delete.ts';
 import { controlSweep } from '../sweeps/life-cycle.ts';
 import { sweepRequestSchema } from '../sweeps/request.ts';
 import { requireSearch, requireSweep } from '../sweeps/require.ts';
 import { viewSweep, viewSweeps, viewTrial } from '../sweeps/views.ts';
-import { byId, idSchema, memberProcedure, router, viewerProcedure } from './trpc.ts';
+import { adminProcedure, byId, idSchema, memberProcedure, router, viewerProcedure } from './trpc.ts';
 
 const listSchema = z
   .object({
@@ -35,6 +36,16 @@ export const sweepsRouter = router({
       await setSweepPriority(farm.db, id, priority);
       farm.changes.announceSweep(id);
     }),
+
+  /** Only one that has ended. */
+  delete: adminProcedure.input(byId).mutation(({ ctx, input }) => deleteSweep(ctx.farm, input.id)),
+
+  /** Deletes the sweeps that ended at least this long ago. */
+  prune: adminProcedure
+    .input(z.object({ olderThanMs: z.number().min(0).max(1e13), dryRun: z.boolean().default(false) }))
+    .mutation(async ({ ctx, input }) => ({
+      deleted: await pruneSweeps(ctx.farm, new Date(Date.now() - input.olderThanMs), input.dryRun),
+    })),
 
   /** Newest first. For the next page, pass the last id as `before`. */
   list: viewerProcedure

@@ -38,7 +38,7 @@ export const allowed = {
   agent: ['admin', 'agent'],
 } satisfies Record<TokenRole, TokenRole[]>;
 
-export function requireRole(token: TokenRow | null, roles: TokenRole[]): TokenRow {
+export function requireRole(token: TokenRow | null, roles: readonly TokenRole[]): TokenRow {
   if (!token)
     throw new TRPCError({
       code: 'UNAUTHORIZED',

@@ -32,7 +32,7 @@ export function addFileRoutes(app: FastifyInstance, farm: Farm): void {
     },
   );
 
-  app.get<FileRoute>('/files/:hash', { onRequest: guard(farm, [...roles]) }, async (request, reply) => {
+  app.get<FileRoute>('/files/:hash', { onRequest: guard(farm, roles) }, async (request, reply) => {
     const hash = hashSchema.safeParse(request.params.hash).data;
     const bytes = hash && (await readFile(db, hash));
     if (!bytes) return reply.code(404).send({ message: 'There is no file with this hash.' });

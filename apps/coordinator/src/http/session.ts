@@ -4,6 +4,20 @@ import { z } from 'zod';
 import type { Farm } from '../farm.ts';
 
 const sessionDays = 30;
+const bodyLimit = 4096;
+
+/** For each address. */
+const signInLimits = {
+  bodyLimit,
+  config: {
+    rateLimit: {
+      max: 20,
+      timeWindow: 60_000,
+      errorResponseBuilder: (_request: FastifyRequest, { after }: { after: string }) =>
+        Object.assign(new Error(`Too many attempts to sign in. Try again in ${after}.`), { statusCode: 429 }),
+    },
+  },
+};
 
 // Browsers share cookies between the ports of one host, and two farms may run there.
 const cookieName = (request: FastifyRequest) => `tunefarm-${request.port || 'session'}`;
@@ -19,7 +33,7 @@ export async function authenticate(farm: Farm, request: FastifyRequest): Promise
 export function addSessionRoutes(app: FastifyInstance, farm: Farm): void {
   const { db } = farm;
   /** Trades a sign-in link's secret for a session. A person's API token serves as its own session. */
-  app.post('/auth/sign-in', async (request, reply) => {
+  app.post('/auth/sign-in', signInLimits, async (request, reply) => {
     const secret = z.object({ token: z.string() }).safeParse(request.body).data?.token.trim();
     const token = secret ? await farm.shared.token(secret) : null;
     if (
@@ -28,6 +42,7 @@ export function addSessionRoutes(app: FastifyInstance, farm: Farm): void {
       token.role === 'agent' ||
       (token.kind === 'sign-in' && !(await revokeToken(db, token.id)))
     ) {
+      farm.log.info({ address: request.ip }, 'sign-in refused');
       const message =
         'This link or token is used up, expired or unknown. "tunefarm token sign-in" makes a new link.';
       return reply.code(401).send({ message });
@@ -56,7 +71,7 @@ export function addSessionRoutes(app: FastifyInstance, farm: Farm): void {
     return reply.header('cache-control', 'no-store').send({ user });
   });
 
-  app.post('/auth/sign-out', async (request, reply) => {
+  app.post('/auth/sign-out', { bodyLimit }, async (request, reply) => {
     const token = await authenticate(farm, request);
     if (!token) return reply.code(401).send({ message: 'You are not signed in.' });
     if (token.kind === 'session') await revokeToken(db, token.id);

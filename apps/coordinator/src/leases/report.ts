@@ -7,7 +7,7 @@ import { storeProbes } from '../sweeps/probes.ts';
 import { mayStop } from '../sweeps/stopping.ts';
 import { withinErrorLimit } from '../sweeps/verdicts.ts';
 import { endLease } from './end.ts';
-import { isWantedElsewhere } from './schedule.ts';
+import { endTurn } from './schedule.ts';
 import { turnLength } from './turns.ts';
 
 /** `stop`: start no further variant of this lease, and give it back. */
@@ -51,7 +51,7 @@ export async function reportTrials(
   if (!isWanted({ ...lease, searchState: search?.state ?? lease.searchState })) return { stop: true };
   // Only after a result, so that even a variant that outlasts a turn gets to its end.
   const hasHadTurn = Date.now() - (lease.leasedAt?.getTime() ?? 0) > turnLength(farm.leaseMs);
-  return { stop: hasHadTurn && (await isWantedElsewhere(farm, deviceId, sweepId)) };
+  return { stop: hasHadTurn && (await endTurn(farm, deviceId, sweepId)) };
 }
 
 export type LeaseEnd =

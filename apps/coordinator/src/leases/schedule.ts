@@ -23,10 +23,11 @@ export function noteTurn(farm: Farm, deviceId: number, sweepId: number): void {
   if (!goesOn) farm.turns.set(deviceId, { sweepId, since: Date.now() });
 }
 
-/** Whether a device that is in the middle of a long batch should give it back, because another sweep is due. */
-export async function isWantedElsewhere(farm: Farm, deviceId: number, sweepId: number): Promise<boolean> {
+/** Ends the turn of a device whose batch has outlasted it. True if it should give the rest back for another sweep. */
+export async function endTurn(farm: Farm, deviceId: number, sweepId: number): Promise<boolean> {
   const device = await farm.shared.device(deviceId);
   if (!device) return false;
+  farm.turns.delete(deviceId);
   const { claims } = await farm.shared.work(device.modelId);
   const rivals = claims.filter((claim) => claim.sweepId === sweepId || hasWork(claim));
   const [due] = await scheduleFor(farm, device, rivals);

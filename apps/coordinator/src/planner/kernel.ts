@@ -10,14 +10,21 @@ import {
   parseProblem,
   specOperation,
 } from '@tunefarm/kernels';
-import { type Config, canonicalJson, type Limits, type Problem, type ResolvedSpec } from '@tunefarm/plan';
+import {
+  type AnySpec,
+  type Config,
+  canonicalJson,
+  checkBuildOptions,
+  type Limits,
+  type Problem,
+} from '@tunefarm/plan';
 import { hashJson, packPlan, packWorkload } from '@tunefarm/plan/hash';
 import { type GivenPlan, givenOperation } from '../bundles/given-plans.ts';
 
 /** A built-in operation or family by name, a user's spec, or the plans of a bundle under check. */
 export interface KernelRef {
   name: string;
-  spec: ResolvedSpec | null;
+  spec: AnySpec | null;
   given?: { hash: string; plans: GivenPlan[] };
   /** Only these of its families. */
   families?: string[];
@@ -30,6 +37,17 @@ export function openKernel({ name, spec, given, families: chosen }: KernelRef): 
   const operation = given ? givenOperation(name, given.plans) : spec && specOperation(spec);
   const kernel = operation ? { operation, families: operation.families } : findKernel(name);
   return chosen ? { ...kernel, families: chooseFamilies(kernel.families, chosen) } : kernel;
+}
+
+/** The named families of each operation. One that has none of them is left out, and so keeps all of its own. */
+export function familiesByOperation(operations: string[], names: string[]): Map<string, string[]> {
+  const all = operations.flatMap((operation) => findKernel(operation).families);
+  const chosen = chooseFamilies(all, names);
+  const entries = operations.map((operation) => {
+    const own = findKernel(operation).families.filter((family) => chosen.includes(family));
+    return [operation, own.map(({ name }) => name)] as const;
+  });
+  return new Map(entries.filter(([, own]) => own.length > 0));
 }
 
 /** The spec sees the uploaded files and no others. */
@@ -55,8 +73,12 @@ export function resolveProblems(kernel: KernelRef, given: (string | Problem)[]) 
 export function makeWorkload(kernel: KernelRef, problem: Problem, limits: Limits = {}) {
   const { operation } = openKernel(kernel);
   const sources = new Map<string, string>();
+  const workload = limitedWorkload(operation, problem, limits);
+  const { reference } = workload;
+  for (const { options } of reference?.kind === 'plan' ? reference.plan.programs : [])
+    checkBuildOptions(options);
   return {
-    workload: packWorkload(limitedWorkload(operation, problem, limits), sources),
+    workload: packWorkload(workload, sources),
     maxError: maxErrorOf(operation, problem, limits) ?? null,
     sources,
     flops: operation.flops(problem),

@@ -1,10 +1,17 @@
 // All that the planner thread can be asked to do. Arguments and results must survive structured cloning.
+export { completeLayers } from '@tunefarm/kernels';
 export { assembleBundle, cutBundle } from '../bundles/assemble.ts';
 export { writeBundle } from '../bundles/formats/write.ts';
 export { findPrunedCells } from './cells.ts';
 export { validChosen } from './chosen.ts';
 export { describeKernel } from './describe.ts';
-export { currentPlanHash, makeWorkload, resolveProblems, resolveSpec } from './kernel.ts';
+export {
+  currentPlanHash,
+  familiesByOperation,
+  makeWorkload,
+  resolveProblems,
+  resolveSpec,
+} from './kernel.ts';
 export { makeProbes, needsProbes } from './probes.ts';
 export { summariseSpaces } from './spaces.ts';
 export { forgetStrategy, propose, startStrategy, strategyCursor } from './strategies.ts';

@@ -17,6 +17,7 @@ import {
 import { InputError, type SearchState } from '@tunefarm/plan';
 import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';
+import { allotBudget } from '../networks/allot.ts';
 import { searchQueue } from '../queues.ts';
 import { whyNoWinner, whyStop } from './stopping.ts';
 
@@ -72,6 +73,9 @@ export async function changeSearch(
     await farm.planner.forSearch(searchId).run('forgetStrategy', searchId);
     await farm.queues.drop(searchQueue(searchId));
     await settleSweep(farm, after.sweepId);
+  }
+  if (after.opening && (after.results >= after.target || after.state !== 'searching')) {
+    for (const id of await allotBudget(farm, after)) await changeSearch(farm, id);
   }
   if (after.state !== before.state) farm.changes.announceWork(after.modelId);
   if (change || after.state !== before.state) farm.changes.announceSweep(after.sweepId);
