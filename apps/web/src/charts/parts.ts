@@ -62,6 +62,10 @@ export function valueAxis(palette: Palette, name: string, formatter = formatTick
   } as const;
 }
 
+export function logAxis(palette: Palette, name: string, formatter = formatTick) {
+  return { ...valueAxis(palette, name, formatter), type: 'log' } as const;
+}
+
 export function categoryAxis(palette: Palette, name: string, labels: string[], labelWidth = 160) {
   return {
     ...axis(palette, name),

@@ -1,4 +1,4 @@
-import { Button, Group, Stack, Text, Textarea } from '@mantine/core';
+import { Button, Group, NativeSelect, Stack, Text, Textarea } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { keepPreviousData, skipToken, useMutation, useQuery } from '@tanstack/react-query';
 import { useRouter } from 'next/navigation';
@@ -10,7 +10,7 @@ import { sweepPath } from '../ui/url-state.ts';
 import { type Draft, editsOf, emptyDraft, linesOf } from './edits.ts';
 import { useKernelChoice } from './kernel-choice.tsx';
 import { PreviewCards, validCount } from './preview.tsx';
-import { defaultSettings, RunSettingsCard, requestOfSettings } from './run-settings.tsx';
+import { defaultSettings, isErrorLimit, RunSettingsCard, requestOfSettings } from './run-settings.tsx';
 import { SpaceEditor } from './space-editor.tsx';
 
 type KernelFacts = Exclude<Outputs['kernels']['inspect'], { refusal: string }>;
@@ -28,6 +28,8 @@ function answerOf<Found extends object>({
     ? { found: undefined, refusal: data.refusal }
     : { found: data, refusal: null };
 }
+
+const mostPresetButtons = 12;
 
 function ProblemsField({
   facts,
@@ -55,7 +57,18 @@ function ProblemsField({
         value={text}
         onChange={({ target }) => onChange(target.value)}
       />
-      {facts.presets.length > 0 && (
+      {facts.presets.length > mostPresetButtons && (
+        <NativeSelect
+          aria-label="Add a preset"
+          value=""
+          data={[
+            { value: '', label: 'Add a preset…' },
+            ...facts.presets.filter((preset) => !lines.includes(preset)),
+          ]}
+          onChange={({ target }) => toggle(target.value)}
+        />
+      )}
+      {facts.presets.length > 0 && facts.presets.length <= mostPresetButtons && (
         <Group gap={6} role="group" aria-label="Presets">
           {facts.presets.map((preset) => (
             <Button
@@ -103,10 +116,13 @@ export function NewSweepForm() {
   const inspection = useQuery(api.kernels.inspect.queryOptions(kernel ? { kernel } : skipToken));
   const { found: facts, refusal } = answerOf(inspection);
   const edits = facts && editsOf(facts.families, typed.drafts);
+  const { selector, limits, objective } = requestOfSettings(settings);
   const request =
-    kernel && edits
-      ? { kernel, edits, problems: linesOf(typed.problems), selector: settings.selector }
+    kernel && edits && isErrorLimit(settings.maxError)
+      ? { kernel, edits, problems: linesOf(typed.problems), selector, limits, objective }
       : null;
+  const [familyName, setFamilyName] = useState('');
+  const family = facts?.families.find(({ name }) => name === familyName) ?? facts?.families[0];
   const preview = usePreview(request);
   const create = useMutation(
     api.sweeps.create.mutationOptions({
@@ -129,19 +145,27 @@ export function NewSweepForm() {
             <ProblemsField facts={facts} text={typed.problems} onChange={(problems) => type({ problems })} />
           )}
         </Card>
-        {facts?.families.map(({ name, parameters }) => (
-          <SpaceEditor
-            key={name}
-            title={facts.families.length > 1 ? `Space of ${name}` : 'Space'}
-            parameters={parameters}
-            draft={typed.drafts.get(name) ?? emptyDraft}
-            onChange={(draft) => type({ drafts: new Map(typed.drafts).set(name, draft) })}
+        {facts && facts.families.length > 1 && (
+          <NativeSelect
+            label={`All ${facts.families.length} families race, where they apply. Show the space of`}
+            data={facts.families.map(({ name }) => name)}
+            value={family?.name}
+            onChange={({ target }) => setFamilyName(target.value)}
           />
-        ))}
+        )}
+        {family && (
+          <SpaceEditor
+            key={family.name}
+            title={facts!.families.length > 1 ? `Space of ${family.name}` : 'Space'}
+            parameters={family.parameters}
+            draft={typed.drafts.get(family.name) ?? emptyDraft}
+            onChange={(draft) => type({ drafts: new Map(typed.drafts).set(family.name, draft) })}
+          />
+        )}
         <RunSettingsCard settings={settings} onChange={setSettings} />
       </Stack>
       <Stack gap="md" pos="sticky" top={16}>
-        <PreviewCards preview={preview.found}>
+        <PreviewCards preview={preview.found} family={family?.name}>
           {!request && (
             <Text size="sm" className="muted">
               {facts

@@ -12,10 +12,19 @@ export const validCount = ({ spaces }: Preview['models'][number]) =>
   spaces.reduce((sum, { valid }) => sum + valid, 0);
 
 /** `children` are what stops or starts the sweep. */
-export function PreviewCards({ preview, children }: { preview: Preview | undefined; children: ReactNode }) {
+export function PreviewCards({
+  preview,
+  family,
+  children,
+}: {
+  preview: Preview | undefined;
+  family: string | undefined;
+  children: ReactNode;
+}) {
   const [modelId, setModelId] = useState('');
   const model = preview?.models.find(({ id }) => id === modelId) ?? preview?.models[0];
   if (!preview || !model) return <Card title="Before you start">{children}</Card>;
+  const space = model.spaces.find((each) => each.family === family) ?? model.spaces[0];
   const { models, problems, warnings, hasDevices } = preview;
   return (
     <>
@@ -53,13 +62,12 @@ export function PreviewCards({ preview, children }: { preview: Preview | undefin
         {model.whyNone && <Notice tone="bad">{model.whyNone}</Notice>}
         {children}
       </Card>
-      {model.spaces.map((space) => (
+      {space && (
         <FunnelFigure
-          key={space.family}
           space={space}
           title={model.spaces.length > 1 ? `Pruning funnel of ${space.family}` : undefined}
         />
-      ))}
+      )}
     </>
   );
 }

@@ -1,7 +1,8 @@
-import { Checkbox, NativeSelect, NumberInput, SimpleGrid } from '@mantine/core';
+import { Checkbox, NativeSelect, NumberInput, SimpleGrid, TextInput } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
-import type { Selector } from '@tunefarm/plan';
+import type { Objective, Priority, Selector } from '@tunefarm/plan';
 import { api, type Device } from '../api/client.ts';
+import { PrioritySelect } from '../sweeps/priority.tsx';
 import { modelLabel } from '../text/format.ts';
 import { Card } from '../ui/layout.tsx';
 
@@ -15,6 +16,11 @@ export interface RunSettings {
   minutes: Typed;
   timeoutSeconds: Typed;
   seed: Typed;
+  priority: Priority;
+  objective: Objective;
+  /** As text, since a number field takes no exponent. */
+  maxError: string;
+  maxWorkspaceMiB: Typed;
   fresh: boolean;
   transfer: boolean;
 }
@@ -26,15 +32,30 @@ export const defaultSettings: RunSettings = {
   minutes: '',
   timeoutSeconds: '',
   seed: 1,
+  priority: 'normal',
+  objective: 'time',
+  maxError: '',
+  maxWorkspaceMiB: '',
   fresh: false,
   transfer: true,
 };
 
 const scaled = (typed: Typed, factor = 1) => (typed === '' ? undefined : Number(typed) * factor);
 
-export function requestOfSettings({ trials, minutes, timeoutSeconds, seed, ...rest }: RunSettings) {
+export const isErrorLimit = (text: string) => Number(text) >= 0 && Number(text) <= 1;
+
+export function requestOfSettings({
+  trials,
+  minutes,
+  timeoutSeconds,
+  seed,
+  maxError,
+  maxWorkspaceMiB,
+  ...rest
+}: RunSettings) {
+  const limits = { maxError: scaled(maxError.trim()), maxWorkspace: scaled(maxWorkspaceMiB, 2 ** 20) };
   const budget = { trials: scaled(trials), timeMs: scaled(minutes, 60_000) };
-  return { ...rest, budget, seed: scaled(seed), timeoutMs: scaled(timeoutSeconds, 1000) };
+  return { ...rest, budget, limits, seed: scaled(seed), timeoutMs: scaled(timeoutSeconds, 1000) };
 }
 
 function selectorOptions(devices: Device[]) {
@@ -77,7 +98,7 @@ export function RunSettingsCard({
   const devices = useQuery(api.devices.list.queryOptions()).data ?? [];
   const strategies = useQuery(api.kernels.list.queryOptions()).data?.strategies ?? [];
   const change = (part: Partial<RunSettings>) => onChange({ ...settings, ...part });
-  const numeric = (key: 'trials' | 'minutes' | 'timeoutSeconds' | 'seed') => ({
+  const numeric = (key: 'trials' | 'minutes' | 'timeoutSeconds' | 'seed' | 'maxWorkspaceMiB') => ({
     value: settings[key],
     onChange: (value: Typed) => change({ [key]: value }),
   });
@@ -109,6 +130,25 @@ export function RunSettingsCard({
           {...numeric('timeoutSeconds')}
         />
         <NumberInput label="Seed" max={2 ** 32 - 1} allowDecimal={false} {...numeric('seed')} />
+        <PrioritySelect
+          label="Priority"
+          value={settings.priority}
+          onChange={(priority) => change({ priority })}
+        />
+        <NativeSelect
+          label="Minimise"
+          data={['time', 'energy']}
+          value={settings.objective}
+          onChange={({ target }) => change({ objective: target.value as Objective })}
+        />
+        <TextInput
+          label="Largest error"
+          placeholder="the kernel’s own"
+          value={settings.maxError}
+          error={!isErrorLimit(settings.maxError) && 'From 0 to 1, such as 1e-5.'}
+          onChange={({ target }) => change({ maxError: target.value })}
+        />
+        <NumberInput label="Workspace (MiB)" min={0} placeholder="no limit" {...numeric('maxWorkspaceMiB')} />
       </SimpleGrid>
       <NativeSelect
         label="Strategy"

@@ -1,20 +1,27 @@
 import { Button, Menu } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
-import { client, type Search, type Sweep } from '../api/client.ts';
+import { useRouter } from 'next/navigation';
+import { api, client, type Search, type Sweep } from '../api/client.ts';
 import { useRights } from '../api/session.ts';
 import { DownloadMenu } from '../bundles/download.tsx';
+import { PrioritySelect } from '../sweeps/priority.tsx';
 import { ConfirmButton } from '../ui/confirm.tsx';
 import { Link, LinkButton } from '../ui/layout.tsx';
 import { refreshSweep } from './live.ts';
 
 export function SweepActions({
-  sweep: { id, state, searches, settings },
+  sweep: { id, state, priority, finishedAt, searches, settings },
   search,
 }: {
   sweep: Sweep;
   search: Search | undefined;
 }) {
-  const { mayChange } = useRights();
+  const { mayChange, isAdmin } = useRights();
+  const router = useRouter();
+  const prioritise = useMutation(
+    api.sweeps.setPriority.mutationOptions({ onSettled: () => refreshSweep(id) }),
+  );
+  const remove = useMutation(api.sweeps.delete.mutationOptions({ onSuccess: () => router.push('/sweeps/') }));
   const control = useMutation({
     mutationFn: (action: 'pause' | 'resume' | 'cancel') => client.sweeps[action].mutate({ id }),
     onSettled: () => refreshSweep(id),
@@ -44,8 +51,18 @@ export function SweepActions({
           {isVerified ? 'Download bundle' : 'Download unverified bundle'}
         </DownloadMenu>
       )}
+      {isAdmin && finishedAt && (
+        <ConfirmButton label="Delete" deed="Delete the sweep" onConfirm={() => remove.mutate({ id })}>
+          Its trials go with it, and later sweeps can no longer reuse them. Published bundles stay.
+        </ConfirmButton>
+      )}
       {mayChange && (isPaused || state === 'running') && (
         <>
+          <PrioritySelect
+            aria-label="Priority"
+            value={prioritise.isPending ? prioritise.variables.priority : priority}
+            onChange={(level) => prioritise.mutate({ id, priority: level })}
+          />
           <Button
             variant="default"
             loading={control.isPending}

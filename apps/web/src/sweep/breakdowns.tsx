@@ -98,7 +98,8 @@ const sourceColumns: Column<Search['sources'][number]>[] = [
   { title: 'Weight', right: true, value: (row) => row.weight, cell: (row) => formatShare(row.weight) },
 ];
 
-export function Sources({ search: { sources } }: { search: Search }) {
+export function Sources({ view: { search, space } }: { view: View }) {
+  const sources = search.sources.filter(({ family }) => family === space.family);
   if (sources.length === 0) return null;
   return (
     <TableCard

@@ -4,7 +4,7 @@ import { formatFigure, formatMs, formatValues } from '../text/format.ts';
 import { Empty } from '../ui/layout.tsx';
 import { Tag, Unverified, Values } from '../ui/marks.tsx';
 import { type Column, TableCard } from '../ui/table.tsx';
-import { speedColumns, TrialLink, timeColumn, verifiedColumn } from './result-columns.tsx';
+import { energyColumns, speedColumns, TrialLink, timeColumn, verifiedColumn } from './result-columns.tsx';
 
 type Finalist = Search['finalists'][number];
 
@@ -57,6 +57,7 @@ function columnsOf({ finalists, flops, verified, spaces }: Search): Column<Final
       ...column,
       only: 'wide' as const,
     })),
+    ...energyColumns(finalists),
     {
       title: 'Over the winner',
       right: true,

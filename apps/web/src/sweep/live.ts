@@ -16,8 +16,30 @@ const chartsPauseMs = 4000;
 const keyOf = (id: number) => ['live-sweep', id];
 
 function refreshCharts() {
-  const { heatmap, importance, histogram, bestSoFar, sample, failures, families, trials } = api.analysis;
-  const routes = [heatmap, importance, histogram, bestSoFar, sample, failures, families, trials];
+  const {
+    heatmap,
+    importance,
+    histogram,
+    bestSoFar,
+    sample,
+    failures,
+    families,
+    trials,
+    tradeOffs,
+    predictions,
+  } = api.analysis;
+  const routes = [
+    heatmap,
+    importance,
+    histogram,
+    bestSoFar,
+    sample,
+    failures,
+    families,
+    trials,
+    tradeOffs,
+    predictions,
+  ];
   return Promise.all(routes.map((route) => queryClient.invalidateQueries({ queryKey: route.pathKey() })));
 }
 

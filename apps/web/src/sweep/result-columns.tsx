@@ -1,6 +1,6 @@
 import { UnstyledButton } from '@mantine/core';
 import type { ReactNode } from 'react';
-import { formatMs, formatResult, speedOf } from '../text/format.ts';
+import { formatFigure, formatMs, formatResult, speedOf } from '../text/format.ts';
 import type { Column } from '../ui/table.tsx';
 import { openTrial } from './view.ts';
 
@@ -34,6 +34,15 @@ export function speedColumns<Row>(flops: number | null, msOf: (row: Row) => numb
         },
       ]
     : [];
+}
+
+/** None where no row has a figure. */
+export function energyColumns<Row extends { energyMj: number | null }>(rows: Row[]): Column<Row>[] {
+  if (rows.every(({ energyMj }) => energyMj === null)) return [];
+  const cell = ({ energyMj }: Row) => (
+    <span className="nowrap">{energyMj === null ? '–' : `${formatFigure(energyMj)} mJ`}</span>
+  );
+  return [{ title: 'Energy', unit: 'mJ', right: true, value: (row) => row.energyMj, cell }];
 }
 
 export const verifiedColumn = (verified: boolean): Column<unknown> => ({

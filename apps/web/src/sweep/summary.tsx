@@ -30,7 +30,7 @@ function Stat({ label, value, children }: { label: string; value: ReactNode; chi
   );
 }
 
-function Stats({ search }: { search: Search }) {
+function Stats({ search, forEnergy }: { search: Search; forEnergy: boolean }) {
   const { winner, flops, results, target, counts, reused, spaces } = search;
   const bestMs = winner?.timeMs ?? search.bestMs;
   const sum = (key: 'valid' | 'cartesian') => spaces.reduce((total, space) => total + space[key], 0);
@@ -44,7 +44,15 @@ function Stats({ search }: { search: Search }) {
       >
         {interval ?? (flops && bestMs !== null ? formatMs(bestMs) : null)}
       </Stat>
-      <Stat label="Speed-up" value={winner?.speedUp ? `${formatFigure(winner.speedUp)}×` : '–'}>
+      {winner?.energyMj && (
+        <Stat label="Energy" value={`${formatFigure(winner.energyMj)} mJ`}>
+          for one run
+        </Stat>
+      )}
+      <Stat
+        label={forEnergy ? 'Saving' : 'Speed-up'}
+        value={winner?.speedUp ? `${formatFigure(winner.speedUp)}×` : '–'}
+      >
         {winner?.speedUp ? 'over the default config' : noSpeedUp}
       </Stat>
       <Stat
@@ -62,7 +70,7 @@ function Stats({ search }: { search: Search }) {
   );
 }
 
-export function SearchSummary({ search }: { search: Search }) {
+export function SearchSummary({ search, forEnergy }: { search: Search; forEnergy: boolean }) {
   const { model, problem, state, message, waiting, winner, verified } = search;
   return (
     <Card
@@ -89,7 +97,7 @@ export function SearchSummary({ search }: { search: Search }) {
           The {winner.stale} has changed since this winner was measured. Tune again before you rely on it.
         </Notice>
       )}
-      <Stats search={search} />
+      <Stats search={search} forEnergy={forEnergy} />
       {winner && (
         <Group gap="2px 10px" fz="xs">
           <TrialLink id={winner.trialId}>Winning config</TrialLink>
@@ -128,6 +136,11 @@ export function SearchTable({ sweep: { searches, settings }, current }: { sweep:
           {settings.problems.length > 1 && <ProblemLine problem={differences(row)} />}
         </UnstyledButton>
       ),
+    },
+    {
+      title: 'Family',
+      only: current.spaces.length > 1 ? 'wide' : 'file',
+      value: (row) => row.winner?.family ?? null,
     },
     { title: 'Problem', only: 'file', value: (row) => formatValues(row.problem) },
     {

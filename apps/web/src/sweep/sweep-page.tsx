@@ -4,10 +4,10 @@ import { useDocumentTitle } from '@mantine/hooks';
 import { startTransition, useState } from 'react';
 import { explain, type Sweep } from '../api/client.ts';
 import { preloadCharts } from '../charts/chart.tsx';
-import { counted, formatDuration, formatValues } from '../text/format.ts';
+import { counted, formatBytes, formatDuration, formatError, formatValues } from '../text/format.ts';
 import { Empty, Link, LinkButton, Loaded, Notice, Page } from '../ui/layout.tsx';
 import { Ago, Status } from '../ui/marks.tsx';
-import { useUrl } from '../ui/url-state.ts';
+import { networkPath, useUrl } from '../ui/url-state.ts';
 import { SweepActions } from './actions.tsx';
 import { Failures, Families, Sources } from './breakdowns.tsx';
 import { BestSoFarFigure } from './charts/best-so-far.tsx';
@@ -15,6 +15,8 @@ import { FunnelFigure } from './charts/funnel.tsx';
 import { HistogramFigure } from './charts/histogram.tsx';
 import { ImportanceFigure } from './charts/importance.tsx';
 import { ParallelFigure } from './charts/parallel.tsx';
+import { PredictionsFigure } from './charts/predictions.tsx';
+import { TradeOffFigures } from './charts/trade-offs.tsx';
 import { Finalists } from './finalists.tsx';
 import { HeatmapCard } from './heatmap/card.tsx';
 import { useLiveSweep } from './live.ts';
@@ -25,7 +27,16 @@ import { useView, type View } from './view.ts';
 
 preloadCharts();
 
-function describeSettings({ strategy, budget, configs, selector, seed, purpose }: Sweep['settings']): string {
+function describeSettings({
+  strategy,
+  budget,
+  configs,
+  selector,
+  seed,
+  purpose,
+  limits: caps,
+  objective,
+}: Sweep['settings']): string {
   if (purpose) return purpose === 'check' ? 'a check of a bundle' : 'cross-trials for a bundle';
   if (configs) return counted(configs.length, 'chosen config');
   const limits = [
@@ -34,7 +45,14 @@ function describeSettings({ strategy, budget, configs, selector, seed, purpose }
     budget.patience && `${counted(budget.patience, 'trial')} without progress`,
   ].filter(Boolean);
   const devices = formatValues(selector);
-  return [`${strategy} strategy, seed ${seed}`, limits.length > 0 && `up to ${limits.join(' or ')}`, devices]
+  return [
+    `${strategy} strategy, seed ${seed}`,
+    limits.length > 0 && `up to ${limits.join(' or ')}`,
+    objective === 'energy' && 'for the least energy',
+    caps?.maxError !== undefined && `error up to ${formatError(caps.maxError)}`,
+    caps?.maxWorkspace !== undefined && `workspace up to ${formatBytes(caps.maxWorkspace)}`,
+    devices,
+  ]
     .filter(Boolean)
     .join(' · ');
 }
@@ -47,6 +65,8 @@ function Analysis({ view }: { view: View }) {
         <HistogramFigure view={view} />
         <ImportanceFigure view={view} />
         <FunnelFigure space={view.space} />
+        <TradeOffFigures view={view} />
+        <PredictionsFigure view={view} />
       </div>
       <ParallelFigure view={view} />
       <Finalists search={view.search} />
@@ -54,7 +74,7 @@ function Analysis({ view }: { view: View }) {
         <Families view={view} />
         <Failures view={view} />
       </div>
-      <Sources search={view.search} />
+      <Sources view={view} />
       <TrialTable view={view} />
     </>
   );
@@ -82,6 +102,7 @@ function SweepBody({ sweep }: { sweep: Sweep }) {
         Started <Ago time={sweep.createdAt} /> by {sweep.createdBy}
         {took} · {describeSettings(sweep.settings)}
       </span>
+      {sweep.networkId !== null && <Link href={networkPath(sweep.networkId)}>Part of a network</Link>}
     </Group>
   );
   return (
@@ -95,7 +116,7 @@ function SweepBody({ sweep }: { sweep: Sweep }) {
       {search && (
         <div className="columns">
           {sweep.searches.length > 1 && <SearchTable sweep={sweep} current={search} />}
-          <SearchSummary search={search} />
+          <SearchSummary search={search} forEnergy={sweep.settings.objective === 'energy'} />
         </div>
       )}
       {view && (

@@ -2,6 +2,7 @@
 import { Button, Group, NativeSelect } from '@mantine/core';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { api, polled } from '../api/client.ts';
+import { NetworkTable } from '../network/network-table.tsx';
 import { Loaded, Page } from '../ui/layout.tsx';
 import { changeUrl, useUrl } from '../ui/url-state.ts';
 import { NoSweeps } from './no-sweeps.tsx';
@@ -28,6 +29,7 @@ export function SweepsPage() {
   );
   return (
     <Page title="Sweeps">
+      <NetworkTable />
       <Loaded query={query} height={300}>
         {(sweeps) => (
           <SweepTable

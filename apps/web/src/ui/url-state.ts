@@ -25,3 +25,5 @@ export function useUrl() {
 
 export const sweepPath = (id: number, more: Record<string, string | number> = {}) =>
   `/sweep/?${new URLSearchParams(Object.entries({ id, ...more }).map(([key, value]) => [key, String(value)]))}`;
+
+export const networkPath = (id: number) => `/network/?id=${id}`;

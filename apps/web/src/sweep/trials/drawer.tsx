@@ -7,6 +7,7 @@ import { describeSensors } from '../../fleet/sensors.ts';
 import {
   formatBytes,
   formatCount,
+  formatError,
   formatFigure,
   formatMs,
   formatResultAndTime,
@@ -21,12 +22,13 @@ import { SamplesFigure } from './samples.tsx';
 
 type Trial = Outputs['analysis']['trial'];
 
-function reproduce({ kernel, problem, config, model, timeoutMs }: Trial): string {
+function reproduce({ kernel, problem, config, model, timeoutMs, maxError }: Trial): string {
   const option = (flag: string, text: string) => (text ? [flag, text] : []);
   return shellCommand([
     ...['npx', 'tunefarm', 'tune', kernel],
     ...option('--problem', formatValues(problem, ',')),
     ...option('--config', formatValues(config, ',')),
+    ...option('--max-error', String(maxError ?? '')),
     ...option('--timeout', timeoutMs === null ? '' : `${timeoutMs}ms`),
     ...['--devices', `model=${model.id}`, '--fresh', '--url', location.origin],
   ]);
@@ -47,8 +49,6 @@ function launchLines({ setup, steps }: NonNullable<Trial['plan']>): string[] {
   ];
 }
 
-const formatError = (error: number) => (error === 0 ? '0' : error.toExponential(1));
-
 const lines = (texts: string[]) => <span style={{ whiteSpace: 'pre-line' }}>{texts.join('\n')}</span>;
 
 function TrialFacts({ trial }: { trial: Trial }) {
@@ -66,9 +66,11 @@ function TrialFacts({ trial }: { trial: Trial }) {
         ['Config', <Values key="config" values={trial.config} />],
         Object.keys(trial.problem).length > 0 && ['Problem', <Values key="problem" values={trial.problem} />],
         ['Device', `${trial.model.name}${trial.host ? ` on ${trial.host}` : ''}`],
+        trial.predictedMs !== null && ['Predicted', formatMs(trial.predictedMs)],
+        trial.error !== null && ['Error', `${formatError(trial.error)} of the reference’s largest value`],
         ok?.error
           ? [
-              'Largest error',
+              'Largest difference',
               `${formatError(ok.error.absolute)} absolute, ${formatError(ok.error.relative)} relative`,
             ]
           : null,

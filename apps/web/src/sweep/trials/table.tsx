@@ -52,6 +52,10 @@ function columnsOf({ search, space }: View, sortBy: (key: string) => Column<Tria
         value: (row) => row.config[name] ?? null,
       }),
     ),
+    { title: 'Error', only: 'file', value: (row) => row.error },
+    { title: 'Workspace', unit: 'bytes', only: 'file', value: (row) => row.workspace },
+    { title: 'Predicted', unit: 'ms', only: 'file', value: (row) => row.predictedMs },
+    { title: 'Energy', unit: 'mJ', only: 'file', value: (row) => row.energyMj },
     verifiedColumn(search.verified),
   ];
 }
