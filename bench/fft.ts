@@ -10,7 +10,7 @@ const target = 1.5;
 const runs = 21;
 
 /** The 2D FFT at 1024² against clFFT on the same device. */
-export async function benchFft(budget = 24): Promise<void> {
+export async function benchFft(budget = 16): Promise<void> {
   const winner = await onNewFarm((tune) =>
     tuneWinner(tune, { operation: 'fft', problem: '1024x1024', budget }),
   );

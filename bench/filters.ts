@@ -16,7 +16,7 @@ const epsilonBaselines = { naive: "the guide's naive kernel", 'naive-buffer': 't
 const verdict = (figure: number, target: number) => (figure >= target ? 'met' : 'MISSED');
 
 /** Sobel against the copy bandwidth, and Epsilon against its naive kernels. */
-export async function benchFilters(budget = 20): Promise<void> {
+export async function benchFilters(budget = 14): Promise<void> {
   const [epsilon, ...sobels] = await onNewFarm(async (tune) => {
     const winners = [await tuneWinner(tune, { operation: 'epsilon', problem: '8mp', budget })];
     for (const problem of sobelProblems)
@@ -60,7 +60,7 @@ async function compareEpsilon(device: PlanDevice, winner: Winner): Promise<void>
     plan: family.plan(problem, presets[name]!),
     fills,
   }));
-  const [ms, ...baselineMs] = await timeInTurns(device, [winner, ...baselines], 5);
+  const [ms, ...baselineMs] = await timeInTurns(device, [winner, ...baselines], 3);
   console.log(`  epsilon ${formatValues(problem)}: ${ms!.toFixed(2)} ms`);
   console.log(`    ${formatValues(winner.config, ' ')}`);
   for (const [index, label] of Object.values(epsilonBaselines).entries()) {

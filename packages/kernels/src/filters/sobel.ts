@@ -108,12 +108,14 @@ export const sobel = filterOperation<Picture>({
     ],
   }),
   presets({ storage }) {
+    const streaming = { ...forCpus, MATH: 'words', STREAM: true };
     const naive = { ...onePixel, SOURCE: 'clamped', SEPARATE: false };
     const separated = { ...naive, SEPARATE: true };
     const block = { ...separated, SOURCE: 'split', MATH: 'short', VECTOR: 16 };
     return {
       cpu: { ...forCpus, MATH: 'words', ROWS: 4 },
-      'cpu-streaming': { ...forCpus, MATH: 'words', ROWS: 8, STREAM: true, PREFETCH: true, WG_Y: 4 },
+      'cpu-streaming': { ...streaming, ROWS: storage === 'uchar' ? 8 : 4, WG_Y: storage === 'uchar' ? 8 : 1 },
+      'cpu-prefetching': { ...streaming, ROWS: 8, PREFETCH: true, WG_Y: 4 },
       phone: { MATH: 'short', VECTOR: storage === 'uchar' ? 8 : 4, ROWS: 2, WG_X: 16, WG_Y: 4 },
       naive,
       separated,

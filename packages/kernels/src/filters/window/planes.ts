@@ -29,7 +29,7 @@ function imageOf({ name, role, type, width, height }: Plane, channels: 1 | 4): P
 }
 
 /** The margin is whole texels, so that a vector of outputs starts on one. */
-export const marginOf = ({ columns }: Pass): number => roundUp(-columns.from, 4);
+const marginOf = ({ columns }: Pass): number => roundUp(-columns.from, 4);
 
 /** Where the pass reads, and the kernel that must copy its source there first, if any. */
 export function holdSource(dialect: Dialect, pass: Pass, layout: Layout): { held: Held; copy?: Kernel } {
