@@ -20,15 +20,16 @@ export async function measureLease(
   hooks: Hooks,
 ): Promise<LeaseEnd> {
   const { meter, host, card } = device;
-  const verdictOn = (index: number) => link.suspects.verdict(suspectOf(lease, index));
-  const onReference = verdictOn(-1);
+  const onReference = link.suspects.verdict(suspectOf(lease, -1));
   if (onReference)
     throw new WorkloadError(`The reference cannot be used: ${onReference}. Choose a smaller problem.`);
 
-  const quarantined = lease.variants.map((_variant, index) => quarantine(verdictOn(index)));
+  const names = lease.variants.map((_variant, index) => suspectOf(lease, index));
+  const quarantined = names.map((name) => quarantine(link.suspects.verdict(name)));
   const free = [...quarantined.keys()].filter((index) => !quarantined[index]);
   const batch: Batch = {
     ...(await unpack(link.readFile, { ...lease, variants: free.map((index) => lease.variants[index]!) })),
+    standalone: names.some(link.suspects.hasStrike),
     signal: hooks.signal,
     onWait: hooks.onWait,
     onRunning: (index) => hooks.onRunning(index === null ? null : (free[index] ?? -1)),

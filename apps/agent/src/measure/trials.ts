@@ -34,7 +34,8 @@ export async function measureTrials(
   job: Job,
   onResult: (index: number, result: TrialResult) => void,
 ): Promise<void> {
-  const waiting = shuffled(job.batch.plans.map(variantOf));
+  const { plans, standalone = false } = job.batch;
+  const waiting = shuffled(plans.map((plan, index) => ({ ...variantOf(plan, index), standalone })));
   const report: Report = ({ index }, result) =>
     onResult(index, { ...result, sensors: job.thermostat.sensors });
   while (waiting.length > 0) {

@@ -8,6 +8,8 @@ export interface Batch {
   deadlines: Deadlines;
   /** Absent means time. */
   objective?: Objective;
+  /** No two plans share a build, so that what happens under one is its own doing. */
+  standalone?: boolean;
   /** The best time known from elsewhere, for stopping early on slow variants. */
   bestMs: number | null;
   /** The bytes of a fill or reference file. */

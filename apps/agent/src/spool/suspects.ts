@@ -12,6 +12,7 @@ const limits = { restart: 3, absence: 10 };
 /** What was running each time that the device went down. */
 export interface Suspects {
   strike(strike: Strike): void;
+  hasStrike(suspect: string): boolean;
   /** Why it is not run again; null while it may be. */
   verdict(suspect: string): string | null;
 }
@@ -32,6 +33,7 @@ export function openSuspects(path: string): Suspects {
         // It still counts until the agent ends.
       }
     },
+    hasStrike: (suspect) => strikes.some((strike) => strike.suspect === suspect),
     verdict(suspect) {
       const count = (mishap: Strike['mishap']) =>
         strikes.filter((strike) => strike.suspect === suspect && strike.mishap === mishap).length;
