@@ -1,10 +1,10 @@
 import { defineFamily } from '../../tile/family.ts';
 import { forwardPass } from '../correlation.ts';
-import { readConv2d } from '../problem.ts';
+import { type Conv2dProblem, readConv2d } from '../problem.ts';
 import { draftBeast } from './source.ts';
 import { refusesSmallBatch, tuneBeast } from './space.ts';
 
-export const beast = defineFamily({
+export const beast = defineFamily<Conv2dProblem>({
   name: 'conv2d/beast',
   description: 'Implicit GEMM over batch and filters, one output position to a group',
   read: readConv2d,

@@ -13,7 +13,7 @@ import { type Code, loop } from '../../writer/code.ts';
 import type { Dialect, Kernel } from '../../writer/dialect.ts';
 import { plus, times } from '../../writer/indices.ts';
 import { type Correlation, finishing, termsOf } from '../correlation.ts';
-import { prepareWeights } from '../weights.ts';
+import { prepareWeights, type Reduction } from '../weights.ts';
 import { beastShape, needsCopy } from './space.ts';
 
 /** A product of filters (rows) and images (columns) for each output position, with no patch matrix. */
@@ -25,7 +25,7 @@ export function draftBeast(dialect: Dialect, correlation: Correlation, config: C
 
   // Staged, this is the paper's loop: K_BLK terms to a pass, with zeros for the padding. Otherwise the loops
   // take only those taps that fall inside the image, so that padding costs nothing.
-  const reduction = tiling.staged ? { steps: { channel, r, s } } : { loops: { r, s }, steps: { channel } };
+  const reduction: Reduction = tiling.staged ? { steps: { channel, r, s } } : { loops: { r, s }, steps: { channel } };
   const access = { ...pixelAccess(window), ...(!tiling.staged && { bounds: [] }) };
   const weights = prepareWeights(dialect, tiling.rows, correlation, reduction, config.PACK === true);
   const operands = {
