@@ -148,10 +148,13 @@ export function pixelWindows({ height, width, stride, pad }: Extents, pool = 1):
 }
 
 /**
- * In floats this admits Winograd tiles of up to 8 or 9 points a side, which networks commonly run, and
- * refuses those whose error is like that of half precision.
+ * In floats this is at most about one step of a half at the largest output, which networks commonly bear. It
+ * admits the usual 2D Winograd tiles and the 1D ones of 16 states. Sums of many `terms` get less, so that a
+ * dropped product still fails: that is 0.25 on average, and the largest output about 1.5 √terms.
  */
-export function defaultMaxError({ storage, arithmetic }: Precisions): number {
+export function defaultMaxError({ storage, arithmetic }: Precisions, terms: number): number {
   if (arithmetic === 'half') return 1e-1;
-  return storage === 'half' ? 1e-2 : 2e-4;
+  const belowOneProduct = Math.max(0.15 / Math.sqrt(terms), 2e-4);
+  const limit = storage === 'half' ? 1e-3 + Math.min(belowOneProduct, 4e-3) : Math.min(belowOneProduct, 1e-3);
+  return Number(limit.toPrecision(2));
 }
