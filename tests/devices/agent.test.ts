@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { buildCRunner } from '../support/c-runner.ts';
 import { cliJson } from '../support/cli.ts';
 import { freePort, until } from '../support/processes.ts';
-import { faultsIn, openLab, outcomesOf, put, tune } from './lab.ts';
+import { faultsIn, openLab, outcomesOf, put, textOf, tune } from './lab.ts';
 
 const lab = await openLab();
 
@@ -25,7 +25,7 @@ test('what is measured while the coordinator is away outlasts kill -9, and reach
   );
   await first.printed(/Enrolled/);
   const { sweep } = await tune(farm, lab.writeSpec([1]), '--detach');
-  await until(() => readFileSync(log, 'utf8').includes('launch'));
+  await until(() => textOf(log).includes('launch'));
   await farm.stop();
   const journal = await until(() =>
     journalsIn(farm.data).find((path) => readFileSync(path, 'utf8').includes('"end"')),
@@ -82,6 +82,7 @@ test('two devices on one processor take turns', async () => {
   const faults = { FAULT_LAUNCH: 'hang', FAULT_LOG: log, POCL_DEVICES: 'basic pthread' };
   await farm.startAgent(['--runner', buildCRunner()], lab.driver.env(faults)).printed(/Enrolled.*Enrolled/s);
   await tune(farm, lab.writeSpec([1]), '--detach');
+  await until(() => faultsIn(log).length > 0);
   expect(await farm.waitsFor(/shares hardware/)).toMatchObject({ status: 'waiting' });
   expect(faultsIn(log)).toHaveLength(1);
 });

@@ -25,10 +25,11 @@ export function stoppedAtEnd<Running extends ReturnType<typeof startProcess>>(ru
   return running;
 }
 
+export const textOf = (log: string) => (existsSync(log) ? readFileSync(log, 'utf8') : '');
+
 /** The process of each fault that the fault driver has logged. */
 export function faultsIn(log: string): number[] {
-  const text = existsSync(log) ? readFileSync(log, 'utf8') : '';
-  return [...text.matchAll(/^(\d+) fault$/gm)].map(([, pid]) => Number(pid));
+  return [...textOf(log).matchAll(/^(\d+) fault$/gm)].map(([, pid]) => Number(pid));
 }
 
 export async function openLab() {

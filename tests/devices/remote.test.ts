@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { adbTransport, sshTransport } from '@tunefarm/agent';
 import { isRunning } from '@tunefarm/plan/process';
@@ -7,7 +6,7 @@ import { buildCRunner } from '../support/c-runner.ts';
 import { casePath, runCli } from '../support/cli.ts';
 import { until } from '../support/processes.ts';
 import { startBoard } from './board.test-support.ts';
-import { faultsIn, openLab, outcomesOf, tune } from './lab.ts';
+import { faultsIn, openLab, outcomesOf, textOf, tune } from './lab.ts';
 import { makePhone, serial } from './phone.test-support.ts';
 
 const lab = await openLab();
@@ -38,7 +37,7 @@ test('a board builds its own runner; each way to misbehave costs one trial, and 
   const expected = { 1: 'ok', 2: 'wrong-result', 3: 'compile-error', 4: 'crash', 5: 'timeout', 6: 'ok' };
   expect(outcomesOf(await tuning)).toEqual(expected);
   // Neither the runner that the link left behind, nor the one in the endless loop.
-  const runners = [...new Set(readFileSync(log, 'utf8').match(/^\d+/gm))].map(Number);
+  const runners = [...new Set(textOf(log).match(/^\d+/gm))].map(Number);
   expect(runners.filter(isRunning)).toHaveLength(1);
   await agent.stop('SIGKILL');
   await expect.poll(() => runners.filter(isRunning), { timeout: 30_000 }).toEqual([]);
@@ -84,7 +83,7 @@ test('a phone is waited for, says why it rests, and quarantines the variant that
   const tuning = tune(farm, lab.writeSpec([1, 2, 3]));
   phone.set({ level: 12 });
   await farm.waitsFor(/Low battery: 12%, waiting for a charger/);
-  expect(readFileSync(log, 'utf8')).not.toContain('launch');
+  expect(textOf(log)).not.toContain('launch');
   phone.set({ level: 80, thermal: 0 });
 
   // The first time only the cable comes loose, which does not count.
