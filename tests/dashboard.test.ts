@@ -1,5 +1,6 @@
 // One visit, in order: from a sign-in link, through an uploaded spec and its live heatmap, to a bundle.
 import { readFileSync } from 'node:fs';
+import { enrolCommand } from '@tunefarm/plan';
 import axe from 'axe-core';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { dashboardDirectory, launchChromium } from './support/browser.ts';
@@ -111,9 +112,20 @@ test('the command from "Add a device" enrols PoCL, which can be paused', async (
   await button('Add a device').click();
   await see('listens on loopback only');
   await expectSound();
-  const words = (await dialog().locator('code').textContent()).split(' ');
-  expect(words.slice(0, 3)).toEqual(['npx', 'tunefarm', 'agent']);
-  agent = startCli([...words.slice(2), '--data', data.path, '--label', `note=${hostile}`]);
+  const command = await dialog().locator('code').textContent();
+  const [token] = /tf_[\w-]+/.exec(command);
+  expect(command).toBe(enrolCommand(farm.url, token));
+  agent = startCli([
+    'agent',
+    '--url',
+    farm.url,
+    '--token',
+    token,
+    '--data',
+    data.path,
+    '--label',
+    `note=${hostile}`,
+  ]);
   await page.keyboard.press('Escape');
   await see(hostile);
   await button('Pause').first().click();
