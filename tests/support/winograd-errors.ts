@@ -4,7 +4,7 @@ import { type Config, type RandomFill, randomElement } from '@tunefarm/plan';
 import { backwardFilter, conv2d } from '../conformance/convolution.ts';
 import type { PlanDevice } from './plan-device.ts';
 
-export interface PublishedError {
+interface PublishedError {
   name: string;
   family: string;
   problem: string;
@@ -60,7 +60,8 @@ const winrsErrors = winrsTable.map(
     name: `WinRS F(${side},${states - side + 1}), ${storage}`,
     family: 'conv2d-backward-filter/winrs',
     problem: `batch=8,channels=4,filters=4,height=24,width=48,filterHeight=${side},filterWidth=${side},pad=${side >> 1},layout=NHWC,storage=${storage}`,
-    config: { STATES: states, HALF_STAGE: storage === 'half' },
+    // One segment of this small problem has sums of thousands of terms, as each of a large one's has.
+    config: { STATES: states, SEGMENTS: 1, HALF_STAGE: storage === 'half' },
     ranges: [
       [0, 1],
       [0, storage === 'half' ? 0.01 : 1],

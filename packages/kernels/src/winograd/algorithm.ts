@@ -3,7 +3,7 @@ import { builtInPoints } from './generator/points.ts';
 import { denseRecipe, type Recipe, shortRecipe } from './generator/recipe.ts';
 
 /** F(tile, taps) along one axis. F(1,1) is a direct product. */
-export interface Algorithm extends Transforms<Recipe> {
+interface Algorithm extends Transforms<Recipe> {
   tile: number;
   taps: number;
   states: number;
@@ -27,7 +27,7 @@ export type Form = keyof typeof forms;
 // There are a few hundred at most, and the largest takes tens of milliseconds to work out.
 const known = new Map<string, Algorithm>();
 
-export function algorithmOf(tile: number, taps: number, form: Form = 'short'): Algorithm {
+function algorithmOf(tile: number, taps: number, form: Form = 'short'): Algorithm {
   const key = `${tile} ${taps} ${form}`;
   if (!known.has(key)) {
     const states = tile + taps - 1;

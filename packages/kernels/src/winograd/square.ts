@@ -33,8 +33,8 @@ export function squareExpressions({ filterWidth }: ConvShape, { batch, height, w
   };
 }
 
-/** A tile that is no fewer than a smaller one would be only has more states. */
-export function usefulTiles(sides: number[], { height, width }: OutputSize): number[] {
+/** A larger tile that does not make the tiles fewer only has more states. */
+function usefulTiles(sides: number[], { height, width }: OutputSize): number[] {
   const count = (tile: number) => Math.ceil(height / tile) * Math.ceil(width / tile);
   return sides.filter((tile, index) => index === 0 || count(tile) < count(sides[index - 1]!));
 }

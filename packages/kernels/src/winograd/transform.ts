@@ -15,13 +15,13 @@ export interface Style {
 /** Takes one transformed value. */
 export type Put = (state: Index, value: string) => Code;
 
-export interface Transform {
+interface Transform {
   load(row: Index, column: number): string;
   store(row: number, column: Index, value: string): Code;
 }
 
 /** One of the shape's transforms, along each row of a tile and then down each column. */
-export function transformTile(
+function transformTile(
   style: Style,
   shape: TileShape,
   which: keyof Transforms<Recipe>,
@@ -62,7 +62,7 @@ export function transformTile(
   );
 }
 
-export const stateAt = (shape: TileShape, row: Index, column: Index): Index =>
+const stateAt = (shape: TileShape, row: Index, column: Index): Index =>
   plus(times(row, shape.across.states), column);
 
 /** The input or filter transform, whose results are states. */

@@ -66,7 +66,7 @@ export function estimates(shape: ConvShape) {
   };
 }
 
-export const defaultConfig = (shape: ConvShape): Config => plainConfig(shape, productCounts(shape, 2));
+export const defaultConfig = (shape: ConvShape): Config => plainConfig(productCounts(shape, 2));
 
 export function presets(shape: ConvShape): Record<string, Config> {
   // Writing a sum and reading it back takes as long as about 40 products.

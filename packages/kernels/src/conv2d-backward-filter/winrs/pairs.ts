@@ -1,5 +1,5 @@
 /** F(tile, taps): `taps` neighbouring gradients are a filter, and give `tile` neighbouring weights' sums. */
-export interface UnitKernel {
+interface UnitKernel {
   tile: number;
   taps: number;
 }

@@ -3,7 +3,7 @@ import { roundUp } from '../../winograd/panels.ts';
 import type { Share } from './pairs.ts';
 
 /** Of a segment of the output's gradient. Those at the bottom and the right may differ. */
-export interface SegmentShape {
+interface SegmentShape {
   height: number;
   width: number;
 }
@@ -34,7 +34,7 @@ export function targetSegments(shape: ConvShape): number {
 }
 
 /** A shape that makes about `wanted` segments of whole units. A band is never all padding. */
-export function segmentShape(shape: ConvShape, unit: number, wanted: number): SegmentShape {
+function segmentShape(shape: ConvShape, unit: number, wanted: number): SegmentShape {
   const { outputHeight, outputWidth } = outputSize(shape);
   const mostBands = Math.max(1, Math.floor(outputHeight / Math.max(1, shape.pad)));
   const units = Math.ceil(outputWidth / unit);
@@ -86,7 +86,7 @@ export function cutIntoSegments(outputHeight: number, shares: Share[], shape: Se
   );
 }
 
-export interface SegmentPlan {
+interface SegmentPlan {
   kernels: Segments[];
   /** The first is the result itself, and the others are workspace. With one, a second kernel adds to it. */
   buckets: number;

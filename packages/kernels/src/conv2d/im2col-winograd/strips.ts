@@ -1,5 +1,5 @@
 /** A kernel on rows of tiles. A task takes `run` neighbouring tiles. With one tap, it is a direct product. */
-export interface StripKernel {
+interface StripKernel {
   tile: number;
   taps: number;
   run: number;

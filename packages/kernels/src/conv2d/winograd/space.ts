@@ -100,9 +100,7 @@ const mebibyte = 2 ** 20;
 
 export function defaultConfig(correlation: Correlation): Config {
   const { problem, pool } = correlation;
-  return inChunks(correlation, tileSides(problem, pool)[0]!, 128 * mebibyte, (counts) =>
-    plainConfig(problem, counts),
-  );
+  return inChunks(correlation, tileSides(problem, pool)[0]!, 128 * mebibyte, plainConfig);
 }
 
 export function presets(correlation: Correlation): Record<string, Config> {

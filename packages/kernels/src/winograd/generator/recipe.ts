@@ -17,7 +17,7 @@ export interface Recipe {
 }
 
 const one = new Fraction(1);
-export const isUnit = (factor: Fraction): boolean => factor.abs().equals(1);
+const isUnit = (factor: Fraction): boolean => factor.abs().equals(1);
 
 /** Every entry of the matrix is a term, zeros included. */
 export function denseRecipe(matrix: Matrix): Recipe {

@@ -4,7 +4,7 @@ import { mapTransforms, statesOf, toomCook } from './matrices.ts';
 import { candidatePoints } from './points.ts';
 import { shortRecipe } from './recipe.ts';
 
-export interface PointSearch {
+interface PointSearch {
   /** Whether every set was scored. */
   exhaustive: boolean;
   scored: number;

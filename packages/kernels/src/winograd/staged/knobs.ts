@@ -43,7 +43,7 @@ export function stagedConstraints(sizes: ProductSizes, mostLanes: number, flops:
     {
       class: 'hardware',
       name: 'lanes suit the device',
-      text: `LANES == min(VECTOR, ${mostLanes}) if device.type == 'cpu' else LANES * ${states} <= 256`,
+      text: `LANES == min(VECTOR, ${mostLanes}) if device.type == 'cpu' else LANES <= max(4, 256 / ${states})`,
     },
     {
       class: 'hardware',
@@ -78,9 +78,8 @@ function fitted(counts: ProductCounts, wish: BlockKnobs, stepsPerPass: number, s
 const statesOf = ({ filterWidth }: ConvShape, { tile }: ProductCounts) => (tile + filterWidth - 1) ** 2;
 
 /** Groups of 8×8 items with 4×4 sums each, which any device runs. */
-export function plainConfig(shape: ConvShape, counts: ProductCounts): Config {
-  const VECTOR = [4, 2].find((width) => width * statesOf(shape, counts) <= 256) ?? 1;
-  return fitted(counts, { M_DIM: 8, M_THR: 4, N_DIM: 8, N_THR: 4, VECTOR }, 1);
+export function plainConfig(counts: ProductCounts): Config {
+  return fitted(counts, { M_DIM: 8, M_THR: 4, N_DIM: 8, N_THR: 4, VECTOR: 4 }, 1);
 }
 
 /** Blocks of 64×64×8 in two padded local buffers, with 8×8 sums to an item. */
