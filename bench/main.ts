@@ -28,6 +28,7 @@ const parts: Record<string, (options: Options) => Promise<void>> = {
   kernels: async ({ groups, budget }) => (await import('./kernels.ts')).benchKernels(groups, budget),
   winograd: async ({ budget }) => (await import('./winograd.ts')).benchWinograd(budget),
   filters: async ({ budget }) => (await import('./filters.ts')).benchFilters(budget),
+  stencils: async ({ budget }) => (await import('./stencils.ts')).benchStencils(budget),
   fft: async ({ budget }) => (await import('./fft.ts')).benchFft(budget),
   load: async () => (await import('./load/index.ts')).benchLoad(),
   bundles: async () => (await import('./bundles.ts')).benchBundles(),

@@ -24,6 +24,8 @@ export function newValue(
 export function stepOver(walk: Walk, problem: StencilProblem, spans: Span[], from: Grid, to: Grid): Code {
   const { rhs } = stencilGrids(problem);
   return forEachPoint(walk, spans, problem.radius, (point) => {
+    // The furthest plane is the one that comes from memory.
+    if (walk.prefetching) point.prefetch(from, [0, problem.radius[1]! + 1, problem.radius[2]!]);
     const value = newValue(walk.dialect, problem.stencil, {
       tap: (offset) => point.read(from, offset),
       rhs: () => point.read(rhs!),

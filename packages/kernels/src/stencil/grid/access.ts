@@ -16,22 +16,35 @@ export interface Walk extends Domain {
   vector: number;
   /** Its stores to buffers go past the cache. */
   streaming: boolean;
+  /** It asks for rows before it needs them. */
+  prefetching: boolean;
 }
 
 export function walkOf(dialect: Dialect, { sizes, border }: Domain, config: Config): Walk {
   const [group, patch] = [valuesAlong('GROUP', sizes, config), patchOf(sizes, config)];
-  return { dialect, sizes, border, group, patch, vector: patch[0]!, streaming: config.STREAM === true };
+  const [streaming, prefetching] = [config.STREAM === true, config.PREFETCH === true];
+  return { dialect, sizes, border, group, patch, vector: patch[0]!, streaming, prefetching };
 }
 
 /** From this width on, vectors are for CPUs, whose `vload` and `vstore` would take them apart. */
 const wideVector = 8;
 
+// OpenCL's own prefetch() may do nothing. On a CPU, all pointers are of one kind, and this one cannot fault.
+const prefetchMacro = [
+  '#if defined(__clang__) && (defined(__x86_64__) || defined(__aarch64__))',
+  '#define PREFETCH(buffer, index) __builtin_prefetch((const void*)(size_t)(buffer + (index)))',
+  '#else',
+  '#define PREFETCH(buffer, index)',
+  '#endif',
+];
+
 /** What must stand ahead of the kernels. */
-export function helpersOf({ dialect, vector, streaming }: Walk): Code {
+export function helpersOf({ dialect, vector, streaming, prefetching }: Walk): Code {
   return [
     dialect.unfusedArithmetic,
     vector >= wideVector && declareUnaligned('float', vector),
     streaming && dialect.streaming.helper,
+    prefetching && prefetchMacro,
   ];
 }
 

@@ -12,6 +12,8 @@ export interface Point {
   define(expression: string): string;
   /** `value`, or the point's old one where it lies in a fixed border. */
   unlessFixed(value: string, old: Grid): string;
+  /** Only the inside does so, as the edges are too few to matter. */
+  prefetch(grid: Grid, offset: number[]): void;
   write(grid: Grid, value: string, onlyWithin?: Box): void;
 }
 
@@ -101,6 +103,10 @@ export function createPoint(walk: Walk, reach: number[], place: Place, scope: Sc
         dialect.vector(repeat(vector, (lane) => dialect.lane(moves(lane) ? value : kept, lane)));
       const inside = checked.map((axis) => isInside(walk, axis, reach[axis]!));
       return choose(inside, column === undefined ? value : define(mixed()), kept);
+    },
+    prefetch(grid, offset) {
+      if (column === undefined && checked.length === 0)
+        scope.add(`PREFETCH(${grid.buffer.name}, ${indexOf(grid, offset)});`);
     },
     write(grid, value, onlyWithin) {
       const index = indexOf(grid, []);

@@ -12,7 +12,7 @@ import type { StencilProblem } from '../problem.ts';
 import { footprintOf, hexagonOf, overhangOf, pitchOf } from './geometry.ts';
 import { hexagonKernel } from './kernel.ts';
 import { publishedMachine } from './published.ts';
-import { leastTime, type Machine, termsOf } from './time-model.ts';
+import { computeFloor, leastTime, type Machine, termsOf } from './time-model.ts';
 
 /** By the number of dimensions: two tiles, as their rows and then their sides. */
 const probedTiles = {
@@ -47,7 +47,7 @@ const probedTiles = {
 };
 const probedGroups = [[128], [32, 4], [32, 4, 1]];
 const probedChunks = 8;
-const probedLaunches = 4;
+const probedLaunches = 16;
 /** OpenCL does not tell a GPU's lanes. The iteration is timed for this many, so only the rounding depends on it. */
 const gpuLanes = 32;
 
@@ -74,7 +74,8 @@ function iterationProbe(given: StencilProblem, device: DeviceInfo, tile: number[
   const config = probedConfig(given, device, tile);
   const hexagon = hexagonOf(given, config);
   const { rows, sides } = hexagon;
-  const { groups, groupsPerUnit } = busyLaunch(device);
+  const groupsPerUnit = device.type === 'cpu' ? 2 : 8;
+  const groups = groupsPerUnit * Math.max(1, device.computeUnits);
   // Only the last skewed axis has many chunks, so that a 3D grid stays small.
   const sizes = sides.map((side, axis) => {
     if (axis === sides.length - 1) return groups * pitchOf(hexagon);
@@ -128,7 +129,11 @@ export const model: MethodModel<StencilProblem> = {
       const items = product(valuesAlong('GROUP', problem.sizes, config));
       const lanes = Math.min(whole.lanes, device.type === 'cpu' ? Number(config.VECTOR) : items);
       const machine = { ...whole, lanes, barrier: items === 1 ? 0 : whole.barrier };
-      return leastTime(machine, termsOf(machine, hexagonOf(problem, config), problem.sizes, problem.steps));
+      const terms = termsOf(machine, hexagonOf(problem, config), problem.sizes, problem.steps);
+      return Math.max(
+        leastTime(machine, terms),
+        computeFloor(machine, product(problem.sizes) * problem.steps),
+      );
     };
   },
 };

@@ -86,3 +86,11 @@ export function leastTime(machine: Machine, terms: Terms): number {
     least = Math.min(least, timeWith(machine, terms, resident));
   return least;
 }
+
+/**
+ * Every point's steps, with no lane idle. The paper's pitch counts only half of the thinnest hexagons, so those
+ * would be predicted below this, and would fill the shortlist.
+ */
+export function computeFloor({ iteration, units, lanes }: Machine, updates: number): number {
+  return (updates * iteration) / (units * lanes);
+}

@@ -1,4 +1,4 @@
-import type { Config, SpaceDefinition } from '@tunefarm/plan';
+import type { Config, Constraint, SpaceDefinition } from '@tunefarm/plan';
 import {
   coversAtMostGrid,
   fittedCounts,
@@ -25,17 +25,34 @@ const blockSides = [
 /** By the number of dimensions. */
 const usualGroups = [[128], [32, 4], [16, 4, 2]];
 
+/** One length of block may overshoot a row, so that an item can walk any row whole. */
+const roomFor = (sizes: number[]) => sizes.with(0, 4 * sizes[0]! - 1);
+
+/** Only there does a walk jump about so much that a CPU fails to fetch ahead by itself. */
+const inPlanes = (sizes: number[]) => sizes.length === 3;
+const prefetchSuits: Constraint = {
+  class: 'hardware',
+  name: 'prefetching suits the device',
+  text: "not PREFETCH or (device.type == 'cpu' and BLOCK_Y >= 4)",
+};
+
 export function space(problem: StencilProblem): SpaceDefinition {
   const { sizes } = problem;
   const usual = defaultConfig(problem);
   const [items, patches] = ['GROUP', 'BLOCK'].map((prefix) => knobsAlong(prefix, sizes).join(' * '));
   const usualItems = product(valuesAlong('GROUP', sizes, usual));
   return {
-    parameters: [...groupParameters(sizes), ...parametersAlong('BLOCK', sizes, blockSides), streamParameter],
+    parameters: [
+      ...groupParameters(sizes),
+      ...parametersAlong('BLOCK', sizes, blockSides),
+      streamParameter,
+      ...(inPlanes(sizes) ? [{ name: 'PREFETCH', values: [false, true] }] : []),
+    ],
     constraints: [
       ...groupConstraints(problem, usual),
       ...streamConstraints(sizes),
-      { class: 'problem', name: 'blocks fit the grid', text: coversAtMostGrid('BLOCK', sizes) },
+      ...(inPlanes(sizes) ? [prefetchSuits] : []),
+      { class: 'problem', name: 'blocks fit the grid', text: coversAtMostGrid('BLOCK', roomFor(sizes)) },
       // On a GPU, neighbouring items must touch neighbouring memory. On a CPU, the items are only one more loop.
       {
         class: 'hardware',
@@ -53,7 +70,14 @@ export function space(problem: StencilProblem): SpaceDefinition {
 
 function fitted(problem: StencilProblem, wanted: WantedGroup, block: number[] = []): Config {
   const group = fittedGroup(problem, wanted);
-  return { ...group, ...fittedCounts('BLOCK', problem.sizes, group, blockSides, block), STREAM: false };
+  const { sizes } = problem;
+  const counts = fittedCounts('BLOCK', roomFor(sizes), group, blockSides, block);
+  return {
+    ...group,
+    ...counts,
+    STREAM: false,
+    ...(inPlanes(sizes) && { PREFETCH: Number(counts.BLOCK_Y) >= 4 }),
+  };
 }
 
 export function defaultConfig(problem: StencilProblem): Config {
@@ -63,7 +87,7 @@ export function defaultConfig(problem: StencilProblem): Config {
 export function presets(problem: StencilProblem): Record<string, Config> {
   const { sizes } = problem;
   const group = usualGroups[sizes.length - 1]!;
-  const cpu = fitted(problem, { group: [], vector: 16, unroll: 4 }, [1024, sizes.length === 3 ? 32 : 8, 4]);
+  const cpu = fitted(problem, { group: [], vector: 16, unroll: 4 }, [1024, sizes.length === 3 ? 32 : 8, 16]);
   return {
     scalar: fitted(problem, { group: group.with(0, 2 * group[0]!), vector: 1 }),
     phone: fitted(problem, { group: group.with(0, group[0]! / 2), vector: 4, unroll: 2 }),
