@@ -85,8 +85,12 @@ export async function measureError(device: PlanDevice, entry: PublishedError): P
     fills[name] = fill;
     inputs[name] = Float64Array.from({ length }, (_, element) => randomElement(fill, type, element));
   }
-  const host = operation.name === 'conv2d' ? conv2d : backwardFilter;
-  const [[name, exact]] = Object.entries(host.compute(problem, inputs)) as [[string, Float64Array]];
+  const { images, weights, outputGradients } = inputs;
+  const results =
+    operation.name === 'conv2d'
+      ? conv2d.compute(problem, { images, weights, biases: undefined })
+      : backwardFilter.compute(problem, { images, outputGradients });
+  const [[name, exact]] = Object.entries(results) as [[string, Float64Array]];
   const loaded = await device.load(plan, fills);
   await loaded.run();
   const got = await loaded.read(name);
