@@ -43,3 +43,23 @@ test('a damaged file gives its elements or an InputError', () => {
   });
   fc.assert(property, { seed: 1, numRuns: 3000 });
 });
+
+test('any header gives its elements or an InputError', () => {
+  const descr = fc.tuple(
+    fc.constantFrom('<', '>', '|', ''),
+    fc.constantFrom(...'fiubcSUV'),
+    fc.constantFrom(0, 1, 2, 3, 4, 8, 16, 1e9),
+  );
+  const shape = fc.array(fc.constantFrom(0, 1, 2, 3, -1, 0.5, 2 ** 31, 2 ** 53, '1e400', '3L'), {
+    maxLength: 4,
+  });
+  const property = fc.property(descr, shape, fc.boolean(), fc.nat(96), (parts, extents, fortran, length) => {
+    try {
+      const read = readNpy(npyFile(parts.join(''), extents, new Uint8Array(length), { fortran }), 'float');
+      expect(read.bytes.length).toBeLessThanOrEqual(4 * length);
+    } catch (error) {
+      expect(error).toBeInstanceOf(InputError);
+    }
+  });
+  fc.assert(property, { seed: 1, numRuns: 2000 });
+});

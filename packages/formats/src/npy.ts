@@ -164,3 +164,13 @@ function readHeader(file: Uint8Array) {
   if (isComplex) axes.push({ extent: 2, stride: 1 });
   return { stored, littleEndian: byteOrder !== '>', isFortran: order[1] === 'True', axes, end };
 }
+
+/** `bytes` are the elements of the dtype `descr`, in C order. */
+export function writeNpy(descr: string, shape: number[], bytes: Uint8Array): Uint8Array {
+  const fields = `{'descr': '${descr}', 'fortran_order': False, 'shape': (${shape.join(', ')},), }`;
+  const header = `${fields.padEnd(117)}\n`;
+  return Buffer.concat([
+    Buffer.from(`\x93NUMPY\x01\0${String.fromCharCode(header.length)}\0${header}`, 'latin1'),
+    bytes,
+  ]);
+}

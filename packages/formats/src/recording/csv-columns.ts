@@ -50,6 +50,21 @@ export interface Column {
   cells: string[];
 }
 
+const nameHeadings = { device: /^(device|gpu)( name)?$/, kernel: /^kernel( name)?$/ };
+
+/** A column that gives the device's or the kernel's name, the same in every row. */
+export function findNameColumn(
+  columns: readonly Column[],
+  of: keyof typeof nameHeadings,
+): Column | undefined {
+  return columns.find(
+    ({ name, cells }) =>
+      nameHeadings[of].test(words(name)) &&
+      /\p{L}/u.test(cells[0] ?? '') &&
+      cells.every((cell) => cell === cells[0]),
+  );
+}
+
 /**
  * A CSV file does not say which columns are parameters. A column is not one if its name is a measurement's, if it is
  * filled only where there is a time, or if its values are too many and too fine to have been chosen. Nor is it if it

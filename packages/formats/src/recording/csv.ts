@@ -1,7 +1,14 @@
 import { InputError, type Value } from '@tunefarm/plan';
 import Papa from 'papaparse';
-import { type Column, findStatusColumn, findTimeColumn, parameterColumns } from './csv-columns.ts';
+import {
+  type Column,
+  findNameColumn,
+  findStatusColumn,
+  findTimeColumn,
+  parameterColumns,
+} from './csv-columns.ts';
 import { type DecimalMark, parseNumber, parseTimes } from './csv-numbers.ts';
+import { measurementsOf, requireFewParameters } from './facts.ts';
 import type { Observation, Reading, Skipped } from './types.ts';
 import { isTime, prunedReason, type Verdict, verdictOf } from './vocabulary.ts';
 
@@ -15,7 +22,8 @@ const delimiters = [',', ';', '\t', '|'];
 const headerSearchRows = 30;
 
 export function readCsv(text: string): Reading {
-  const { delimiter, header, body } = readTable(text);
+  const { delimiter, header, body } = readTable(text.replaceAll('\0', ''));
+  requireFewParameters(header.length - 2);
   const { index: timeIndex, millisecondsPerUnit } = findTimeColumn(header)!;
   const statusIndex = findStatusColumn(header);
   const misshapen = (row: Row) => shapeFault(row.cells, header, timeIndex);
@@ -28,9 +36,13 @@ export function readCsv(text: string): Reading {
 
   const time = columns[timeIndex]!;
   const { times, mark } = parseTimes(time.cells, millisecondsPerUnit, delimiter);
-  const others = columns.filter(({ index }) => index !== timeIndex && index !== statusIndex);
+  const [device, kernel] = [findNameColumn(columns, 'device'), findNameColumn(columns, 'kernel')];
+  const others = columns.filter(
+    (column) => column.index !== statusIndex && ![time, device, kernel].includes(column),
+  );
   const parameters = rows.length > 0 ? parameterColumns(others, time, times.map(isTime)) : others;
   requireUsable(parameters);
+  const ignored = others.filter((column) => !parameters.includes(column) && column.name !== '');
 
   function readRow({ cells, place }: Row, row: number): Observation | Skipped {
     const blank = parameters.find((column) => column.cells[row] === '');
@@ -42,13 +54,17 @@ export function readCsv(text: string): Reading {
     const verdict = judge(status, time.cells[row]!, times[row]);
     if (verdict === undefined) return { skipped: `"${time.name}" is not a time above zero`, place };
     if (verdict === 'pruned') return { skipped: prunedReason, place };
-    return { config, outcome: verdict, timeMs: verdict === 'ok' ? times[row]! : null };
+    if (verdict !== 'ok') return { config, outcome: verdict, timeMs: null };
+    const measurements = measurementsOf(
+      ignored.map(({ name, cells }) => [name, parseNumber(cells[row]!, mark)]),
+    );
+    return { config, outcome: 'ok', timeMs: times[row]!, measurements };
   }
 
-  const ignored = others.filter((column) => !parameters.includes(column) && column.name !== '');
   const ignoredNames = ignored.map(({ name }) => `"${name}"`).join(', ');
   return {
-    format: 'csv',
+    device: device?.cells[0],
+    kernel: kernel?.cells[0],
     parameters: parameters.map(({ name }) => name),
     rows: [
       ...rows.map(readRow),

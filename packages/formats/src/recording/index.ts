@@ -1,24 +1,28 @@
 import { constants, gunzipSync } from 'node:zlib';
-import { InputError, median, messageOf } from '@tunefarm/plan';
+import { InputError, messageOf } from '@tunefarm/plan';
 import { decodeText } from '../text.ts';
 import { readCsv } from './csv.ts';
-import { readKernelTunerCache } from './kernel-tuner.ts';
+import { jsonFormats } from './registry.ts';
 import { salvageJson } from './salvage.ts';
-import { readT4 } from './t4.ts';
-import type { Observation, Reading, Recording, Skipped } from './types.ts';
+import { summarise } from './summarise.ts';
+import type { Reading, Recording } from './types.ts';
 import { isObject } from './vocabulary.ts';
 
-export type { Observation, Recording } from './types.ts';
+export { recordingWriters, type WrittenFormat } from './registry.ts';
+export { groupBy, mergeRepeats } from './summarise.ts';
+export type { Observation, Recording, Trials } from './types.ts';
 
 /** Just under the longest string that Node can hold. */
 const mostBytes = 500 * 2 ** 20;
 
-/** Reads CSV, a Kernel Tuner cache or T4, gzipped or not. The content tells which; the name is for messages. */
+/** Reads any format of recording, gzipped or not. The content tells which; the name is for messages. */
 export function readRecording(bytes: Uint8Array, fileName: string): Recording {
   try {
     return summarise(read(bytes));
   } catch (error) {
     if (error instanceof InputError) throw new InputError(`Cannot read ${fileName}. ${error.message}`);
+    if (error instanceof RangeError)
+      throw new InputError(`Cannot read ${fileName}. A value in it is too long or too deeply nested.`);
     throw error;
   }
 }
@@ -54,56 +58,24 @@ function unzip(bytes: Uint8Array): { content: Uint8Array; isCutOff: boolean } {
 }
 
 function readJson(text: string): Reading {
-  const { document, lostEntry } = salvageJson(text);
-  const has = (key: string) => isObject(document) && Object.hasOwn(document, key);
-  const isCache = has('cache') || has('tune_params_keys') || has('tune_params');
-  if (!isObject(document) || !(isCache || has('results'))) {
-    const hint = has('ConfigurationSpace')
-      ? ' It is a T1 file, which describes a space and has no times.'
-      : '';
-    throw new InputError(`It is JSON, but has neither Kernel Tuner's "cache" nor T4's "results".${hint}`);
+  const { document, lostEntry } = salvageJson(withoutBadEscapes(text));
+  const format = isObject(document) && Object.values(jsonFormats).find((each) => each.recognises(document));
+  if (!format) {
+    const isT1 = isObject(document) && 'ConfigurationSpace' in document;
+    throw new InputError(
+      isT1
+        ? 'It is a T1 file, which describes a space and has no times. "tunefarm space" and "tunefarm tune" read it.'
+        : `It is JSON, but has neither Kernel Tuner's "cache" nor the "results" of T4 and CLBlast.`,
+    );
   }
-  const reading = isCache ? readKernelTunerCache(document) : readT4(document);
+  const reading = format.read(document);
   if (lostEntry) reading.rows.push({ skipped: 'cut off', place: 'the end of the file' });
   return reading;
 }
 
-function summarise({ rows, warnings, ...about }: Reading): Recording {
-  const trials = rows.filter((row) => 'config' in row);
-  const skips = describeSkips(rows.filter((row) => 'skipped' in row));
-  if (trials.length === 0) throw new InputError(['It has no trials.', ...skips].join(' '));
-  const observations = groupBy(trials, ({ config }) => JSON.stringify(Object.values(config))).map(merge);
-  const repeats = trials.length - observations.length;
-  const merges =
-    repeats > 0 ? [`Merged ${rowCount(repeats)} that repeated a config, by the median time.`] : [];
-  return { ...about, observations, warnings: [...warnings, ...skips, ...merges] };
-}
-
-function merge(repeats: Observation[]): Observation {
-  const first = repeats[0]!;
-  const times = repeats.flatMap(({ timeMs }) => timeMs ?? []);
-  return repeats.length === 1 || times.length === 0
-    ? first
-    : { ...first, outcome: 'ok', timeMs: median(times) };
-}
-
-function describeSkips(skips: Skipped[]): string[] {
-  return groupBy(skips, ({ skipped }) => skipped).map((group) => {
-    const { skipped, place } = group[0]!;
-    return `Skipped ${rowCount(group.length)}: ${skipped} (${group.length > 1 ? 'first at ' : ''}${place}).`;
-  });
-}
-
-function rowCount(count: number): string {
-  return count === 1 ? '1 row' : `${count} rows`;
-}
-
-function groupBy<Item>(items: Item[], keyOf: (item: Item) => string): Item[][] {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.has(key)) groups.set(key, []);
-    groups.get(key)!.push(item);
-  }
-  return [...groups.values()];
+/** Postgres stores neither NUL nor half a surrogate pair. */
+function withoutBadEscapes(json: string): string {
+  return json.replace(/\\(?:ud[89ab]\w\w\\ud[c-f]\w\w|(u0000|ud[89a-f]\w\w)|.)/gi, (whole, bad) =>
+    bad ? '\uFFFD' : whole,
+  );
 }

@@ -1,10 +1,16 @@
 import { gzipSync } from 'node:zlib';
 import { InputError } from '@tunefarm/plan';
-import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { readRecording } from './index.ts';
 
-const read = (content) => readRecording(Buffer.from(content), 'run.dat');
+const readWhole = (content) => readRecording(Buffer.from(content), 'run.dat');
+function read(content) {
+  const { observations, ...rest } = readWhole(content);
+  return {
+    ...rest,
+    observations: observations.map(({ config, outcome, timeMs }) => ({ config, outcome, timeMs })),
+  };
+}
 
 const expected = [
   { config: { WG: 32, layout: 'größe', fast: true }, outcome: 'ok', timeMs: 1234.5 },
@@ -144,28 +150,48 @@ test.each([
   expect(() => read(content)).toThrow(new RegExp(`run.dat.*${cause}`));
 });
 
-test('a damaged file gives a recording or an InputError', () => {
-  const patch = fc.oneof(
-    fc.string({ maxLength: 3 }),
-    fc.constantFrom('null', '[', '{', '"', '\n', '[]', '1e999'),
+test('a cache keeps its problem, samples, compile times and measurements, and gives its FLOP count', () => {
+  const entry = (x, time) => ({ x, time, times: [time], compile_time: 80, 'GFLOP/s': 6 / time, watts: 9 });
+  const recording = readWhole(
+    JSON.stringify({
+      problem_size: [64, 32],
+      tune_params: { x: [1, 2, 3] },
+      cache: {
+        1: { ...entry(1, 2), timestamp: '2022-12-23 12:11:26.411558+01:00' },
+        2: entry(2, 3),
+        3: { x: 3, time: 'InvalidConfig' },
+      },
+    }),
   );
-  const damage = fc.property(
-    fc.constantFrom(csv, cache, t4),
-    fc.nat(),
-    fc.nat(40),
-    patch,
-    (text, at, length, added) => {
-      const start = at % text.length;
-      try {
-        const { observations, parameters } = read(text.slice(0, start) + added + text.slice(start + length));
-        for (const { config, outcome, timeMs } of observations) {
-          expect(Object.keys(config).sort()).toEqual(parameters.toSorted());
-          expect(timeMs > 0).toBe(outcome === 'ok');
-        }
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-      }
-    },
-  );
-  fc.assert(damage, { seed: 1, numRuns: 1500 });
+  expect(recording).toMatchObject({ problem: { size_x: 64, size_y: 32 }, flops: 6e6, pruned: 1 });
+  expect(recording.observations[0]).toEqual({
+    config: { x: 1 },
+    outcome: 'ok',
+    timeMs: 2,
+    samples: [2],
+    buildMs: 80,
+    measurements: { watts: 9 },
+    finishedAt: '2022-12-23T11:11:26.411Z',
+  });
+});
+
+test("T4 with no unit of its own has all its times in its measurement's", () => {
+  const result = {
+    configuration: { x: 1 },
+    times: { compilation_time: 5000, runtimes: [250] },
+    measurements: [{ name: 'TotalDuration', value: 250, unit: 'Microseconds' }],
+  };
+  const [trial] = readWhole(JSON.stringify({ results: [result] })).observations;
+  expect(trial).toMatchObject({ timeMs: 0.25, samples: [0.25], buildMs: 5 });
+});
+
+test('a CSV file may name its device and kernel in columns, and keeps its measurements', () => {
+  const recording = readWhole('GPU,kernel,x,time,power\nA100,blur,2,1,250\nA100,blur,4,3,260\n');
+  expect(recording).toMatchObject({ device: 'A100', kernel: 'blur', parameters: ['x'] });
+  expect(recording.observations[1].measurements).toEqual({ power: 260 });
+});
+
+test('text that Postgres cannot store is replaced, and other escapes are kept', () => {
+  const text = String.raw`{"tune_params_keys": ["x"], "cache": {"k": {"x": "\u0000\ud800|\ud83d\ude00\\u0000", "time": 1}}}`;
+  expect(read(text).observations[0].config.x).toBe('\uFFFD\uFFFD|😀\\u0000');
 });

@@ -35,9 +35,11 @@ export function millisecondsPer(unit: string): number | undefined {
 
 /** Old versions of Kernel Tuner give a failed config this time. */
 const failureMark = 1e20;
+/** Far below any timer's step. Speeds are reciprocals of times, and must stay finite. */
+const shortestTime = 1e-12;
 
 export function isTime(value: unknown): value is number {
-  return typeof value === 'number' && value > 0 && value < failureMark;
+  return typeof value === 'number' && value >= shortestTime && value < failureMark;
 }
 
 export function meanTime(samples: unknown): number | undefined {
@@ -51,6 +53,7 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 
 /** Python tuners allow any object as a value. Here it becomes its JSON text. */
 export function toValue(value: unknown): Value {
+  if (typeof value === 'number' && !Number.isFinite(value)) return String(value);
   const isPlain = typeof value === 'number' || typeof value === 'string' || typeof value === 'boolean';
   return isPlain ? value : JSON.stringify(value);
 }

@@ -15,6 +15,7 @@ import {
 import { completeSpecProblem, specSpaceDefinition } from '@tunefarm/space';
 import { z } from 'zod';
 import { baseName, findFile, type ReadFile, stemOf, textOf } from '../files.ts';
+import { translateT1, translateT1Space } from '../t1/index.ts';
 import { readBuildSettings } from './build-settings.ts';
 import { type Document, readDocument } from './document.ts';
 import { readFormula } from './formulas.ts';
@@ -43,13 +44,15 @@ export interface SpecReading {
 }
 
 /** Messages show `entry` as it is given. It is itself read by its base name. */
-export function readSpec(entry: string, readFile: ReadFile): SpecReading {
-  const document = openDocument(entry, readFile);
+export function readSpec(entry: string, readGiven: ReadFile): SpecReading {
+  const opened = openDocument(entry, readGiven);
+  const t1 = translateT1(opened, readGiven);
+  const { document, readFile } = t1 ?? { document: opened, readFile: readGiven };
   const grid = readGridDocument(document, entry);
   if (grid) return { spec: grid, files: new Map(), warnings: [] };
   const file = withTileParameters(checkShape(document, specFileSchema));
   const { space, names } = readSpace(file, document);
-  const warnings = new Set<string>();
+  const warnings = new Set(t1?.warnings);
   const warn = (at: string, reason: string) => void warnings.add(`${at}: ${reason}`);
   const reading: Reading = { ...names, entry, file, readFile, files: new Map(), warn };
 
@@ -117,9 +120,10 @@ export interface SpaceFile {
 const note = z.unknown().optional();
 const spaceFileSchema = specFileSchema.extend({ cartesian: note, valid: note, licence: note, devices: note });
 
-/** A spec, or only its parameters and constraints. No other file is read. */
+/** A spec, a T1 file, or only its parameters and constraints. No other file is read. */
 export function readSpaceFile(entry: string, readFile: ReadFile): SpaceFile {
-  const document = openDocument(entry, readFile);
+  const opened = openDocument(entry, readFile);
+  const document = translateT1Space(opened) ?? opened;
   const { space } = readSpace(withTileParameters(checkShape(document, spaceFileSchema)), document);
   return {
     problems: space.problems,

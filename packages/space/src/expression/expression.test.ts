@@ -89,6 +89,39 @@ test('a loop variable is no name of the scope', () => {
   ]);
 });
 
+test('any well-formed expression gives a result or an InputError, however large its numbers and lists', () => {
+  const { expression } = fc.letrec((tie) => {
+    const inner = tie('expression');
+    const joined = (...parts) =>
+      fc
+        .tuple(...parts.map((part) => (typeof part === 'string' ? fc.constant(part) : part)))
+        .map((texts) => texts.join(''));
+    const operators = fc.constantFrom(...'+ - * / // % ** << >> & | ^ < == in and or'.split(' '));
+    const functions = fc.constantFrom(
+      ...'range list sum min max len pow int float round log2 sqrt all'.split(' '),
+    );
+    return {
+      expression: fc.oneof(
+        { maxDepth: 4 },
+        fc.constantFrom('a', '0', '-1', '0.5', '7', '3000', '2 ** 53', '1e308', '"s"', '[]', 'True'),
+        joined('(', inner, ' ', operators, ' ', inner, ')'),
+        joined(functions, '(', inner, ')'),
+        joined(functions, '(', inner, ', ', inner, ')'),
+        joined('[', inner, ' for a in range(', inner, ')]'),
+        joined('[', inner, ', ', inner, '][', inner, ']'),
+      ),
+    };
+  });
+  const property = fc.property(expression, (text) => {
+    try {
+      expect(evaluate(parseExpression(text), { a: 3 })).not.toBeNaN();
+    } catch (error) {
+      expect(error).toBeInstanceOf(InputError);
+    }
+  });
+  fc.assert(property, { seed: 1, numRuns: 2000 });
+});
+
 test('any text gives a result or an InputError, and a tree survives JSON', () => {
   const words = 'a 0 2 .5 "s" ( ) [ ] , + - * ** // % << < == && ! not in if else for or min range sum'.split(
     ' ',
