@@ -30,12 +30,14 @@ export async function reportSweep(farm: Connection, sweep: SweepView) {
     trials: await readTrials(farm, search.id, search.results),
     finalists: search.finalists,
     best: search.winner,
+    fastest: search.fastest,
   }));
   const { id, kernel, state, warnings } = sweep;
   return {
     sweep: id,
     kernel,
     state,
+    imported: sweep.settings.imported !== undefined,
     objective: sweep.settings.objective ?? 'time',
     warnings,
     models: await Promise.all(models),

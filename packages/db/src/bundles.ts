@@ -37,11 +37,11 @@ export async function listBundles(db: Queries): Promise<BundleRow[]> {
   })) as unknown as BundleRow[];
 }
 
-/** The last sweep to have ended with a winner, of those that searched: cross-trials and checks do not. */
+/** The last sweep to have ended with a winner, of those that searched: cross-trials, checks and imports do not. */
 export async function latestTunedSweepId(db: Queries): Promise<number | null> {
   const [sweep] = await db.$queryRaw<{ id: number }[]>`
     SELECT id FROM "Sweep" sweep
-    WHERE state = 'done' AND settings ->> 'purpose' IS NULL
+    WHERE state = 'done' AND settings ->> 'purpose' IS NULL AND settings ->> 'imported' IS NULL
       AND EXISTS (SELECT FROM "Search" WHERE "sweepId" = sweep.id AND state = 'done')
     ORDER BY "finishedAt" DESC, id DESC LIMIT 1`;
   return sweep?.id ?? null;

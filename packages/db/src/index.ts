@@ -7,6 +7,7 @@ export { type Database, type Db, openDatabase, openPool, type Queries } from './
 export * from './devices.ts';
 export * from './files.ts';
 export * from './finalists.ts';
+export * from './imports.ts';
 export { NewerDatabaseError } from './migrate.ts';
 export * from './networks.ts';
 export * from './priors.ts';

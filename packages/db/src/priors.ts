@@ -7,6 +7,7 @@ export interface RelatedSearches {
   modelId: string;
   modelName: string;
   driverVersion: string;
+  isImported: boolean;
   problem: Problem;
   searchIds: number[];
   results: number;
@@ -16,7 +17,7 @@ export function listRelatedSearches(db: Queries, search: SearchRow): Promise<Rel
   return db.$queryRaw<RelatedSearches[]>`
     SELECT model.id AS "modelId", model.name AS "modelName", model.info ->> 'driverVersion' AS "driverVersion",
            (array_agg(other.problem))[1] AS problem, array_agg(other.id) AS "searchIds",
-           sum(other.results)::int AS results
+           sum(other.results)::int AS results, bool_or(sweep.settings -> 'imported' IS NOT NULL) AS "isImported"
     FROM "Search" other
     JOIN "Sweep" sweep ON sweep.id = other."sweepId"
     JOIN "DeviceModel" model ON model.id = other."modelId"

@@ -1,5 +1,5 @@
 import { type Config, type Outcome, type PackedPlan, type TrialResult, workspaceBytes } from '@tunefarm/plan';
-import { hashJson } from '@tunefarm/plan/hash';
+import { configHash, hashJson } from '@tunefarm/plan/hash';
 import type { Narrow, Queries } from './connection.ts';
 import type { Trial } from './generated/prisma/client.ts';
 import type { SearchRow } from './searches.ts';
@@ -19,10 +19,6 @@ export interface Ask {
   /** Null where the config gives no plan. */
   plan: PackedPlan | null;
   predictedMs?: number;
-}
-
-export function configHash({ family, config }: { family: string; config: Config }): string {
-  return hashJson([family, config]).slice(0, 24);
 }
 
 function pointOf({ spaces }: SearchRow, { family, config }: Ask): number[] {

@@ -1,6 +1,6 @@
 // Apart from the index, because browsers import that and have no node:crypto.
 import { createHash } from 'node:crypto';
-import { canonicalJson } from './config.ts';
+import { type Config, canonicalJson } from './config.ts';
 import type { DeviceInfo } from './device.ts';
 import type { PackedPlan, Plan } from './plan.ts';
 import type { PackedWorkload, Workload } from './workload.ts';
@@ -11,6 +11,10 @@ export function hashBytes(content: string | Uint8Array): string {
 
 export function hashJson(value: unknown): string {
   return hashBytes(canonicalJson(value));
+}
+
+export function configHash({ family, config }: { family: string; config: Config }): string {
+  return hashJson([family, config]).slice(0, 24);
 }
 
 /** Moves the plan's sources into `sources`, by hash. */

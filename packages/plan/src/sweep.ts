@@ -51,7 +51,20 @@ export const spaceEditSchema = z.strictObject({
 });
 export type SpaceEdit = z.infer<typeof spaceEditSchema>;
 
+/** One kernel's trials for one problem on one device, as they came from another tuner's files. */
+export interface ImportedRecording {
+  files: string[];
+  family: string;
+  device: string;
+  problem: Problem;
+  /** The file by which these trials are known when they come again. */
+  marksHash: string;
+  warnings: string[];
+}
+
 export interface SweepSettings {
+  /** Present where the trials were imported. They have no plans, and the sweep has no kernel. */
+  imported?: ImportedRecording[];
   problems: Problem[];
   strategy: string;
   seed: number;

@@ -22,7 +22,7 @@ const formatByExtension = new Map<string, BundleFormat>([
   ['.csv', 'csv'],
 ]);
 
-function isFolder(path: string): boolean {
+export function isFolder(path: string): boolean {
   try {
     return statSync(path).isDirectory();
   } catch {

@@ -1,13 +1,16 @@
+import type { WrittenFormat } from '@tunefarm/formats';
 import { InputError, type Selector } from '@tunefarm/plan';
 import { describeDownload, downloadBundle, type Origin, prepareDestination } from '../bundles/download.ts';
 import { coverageWarnings, followCrossTrials, type SweepSelection } from '../bundles/from-sweeps.ts';
+import { exportRecordings } from '../export-recordings.ts';
 import { type FarmOptions, type FarmSession, withFarm } from '../farm/with-farm.ts';
 import { onInterrupt } from '../interrupt.ts';
 import { note, printJson } from '../print/text.ts';
 import type { BundleFormat } from '../program/bundles.ts';
 
 interface Options extends FarmOptions {
-  format?: BundleFormat;
+  format?: BundleFormat | WrittenFormat;
+  families?: string[];
   out?: string;
   devices?: Selector[];
   publish?: string;
@@ -16,7 +19,7 @@ interface Options extends FarmOptions {
 }
 
 export async function run(what: string[], options: Options): Promise<void> {
-  const { devices = [], publish, allowUnverified = false } = options;
+  const { format, devices = [], publish, allowUnverified = false } = options;
   const words = what.map((word) => word.replace(/^sweep:/, ''));
   const reference = words.find((word) => !/^\d+$/.test(word));
   if (reference !== undefined && (words.length > 1 || publish !== undefined)) {
@@ -26,7 +29,15 @@ export async function run(what: string[], options: Options): Promise<void> {
   }
   if (options.json && options.out === '-')
     throw new InputError('--json and --out - both need stdout. Leave one out.');
-  const destination = prepareDestination(options.out, options.format);
+  if (format === 't4' || format === 'kernel-tuner') {
+    if (reference !== undefined || publish !== undefined)
+      throw new InputError(
+        `--format ${format} writes the trials of sweeps, so it takes their ids, and no bundle or --publish.`,
+      );
+    return exportRecordings(words.map(Number), format, options);
+  }
+  if (options.families) throw new InputError('--families is only for --format t4 and kernel-tuner.');
+  const destination = prepareDestination(options.out, format);
   const signal = publish === undefined ? undefined : onInterrupt();
 
   await withFarm(options, { agent: publish !== undefined, signal }, async (farm) => {
@@ -48,7 +59,10 @@ export async function run(what: string[], options: Options): Promise<void> {
 
 async function latestSweepId(farm: FarmSession): Promise<number> {
   const id = await farm.call((api) => api.bundles.latestSweepId.query());
-  if (id === null) throw new InputError('No sweep has finished yet. Try "tunefarm tune gemm".');
+  if (id === null)
+    throw new InputError(
+      'No sweep has finished yet, or only imports, which have no plans for a bundle. Try "tunefarm tune gemm".',
+    );
   note(`Exporting sweep ${id}, the last to have finished.`);
   return id;
 }

@@ -64,10 +64,11 @@ async function prune(farm: FarmSession, { olderThan, dryRun = false, json }: Opt
   );
 }
 
-function bestOf({ searches }: SweepView): string {
+function bestOf({ searches, settings }: SweepView): string {
   const [only, ...others] = searches;
   if (!only?.bestMs) return '';
   const unverified = only.verified ? '' : ' (unverified)';
+  if (others.length > 0 && settings.imported) return `${searches.length} recordings${unverified}`;
   if (others.length > 0)
     return `${searches.filter((search) => search.winner).length} of ${searches.length} winners${unverified}`;
   const speed = only.winner
@@ -87,7 +88,8 @@ async function list(farm: FarmSession, { limit, json }: Options): Promise<void> 
       const trials = formatCount(sweep.searches.reduce((sum, search) => sum + search.results, 0));
       const problem = problems.length === 1 ? formatValues(problems[0]!) : `${problems.length} problems`;
       const level = sweep.finishedAt || sweep.priority === 'normal' ? '' : ` (${sweep.priority})`;
-      return [sweep.id, sweep.kernel, `${sweep.state}${level}`, trials, bestOf(sweep), problem];
+      const state = sweep.settings.imported ? 'imported' : `${sweep.state}${level}`;
+      return [sweep.id, sweep.kernel, state, trials, bestOf(sweep), problem];
     }),
     ['TRIALS'],
   );
@@ -99,5 +101,5 @@ async function show(farm: FarmSession, id: number, { json }: Options): Promise<v
   if (json) return printJson(report);
   for (const remark of [...sweep.warnings, sweep.waiting]) if (remark) note(remark);
   printSweep(report);
-  print(`Sweep ${id} (${sweep.state}): ${farm.link(sweepPath(id))}`);
+  print(`Sweep ${id} (${report.imported ? 'imported' : sweep.state}): ${farm.link(sweepPath(id))}`);
 }

@@ -11,12 +11,27 @@ function row(label: string, text: string): string {
   return `  ${label.padEnd(labelWidth)}${text.replaceAll('\n', `\n  ${' '.repeat(labelWidth)}`)}`;
 }
 
-function trialRows({ trials, counts, valid }: Model): string[] {
-  const tally = outcomes
+export function formatTally(counts: Model['counts']): string {
+  return outcomes
     .filter((outcome) => counts[outcome])
-    .map((outcome) => `${counts[outcome]} ${outcome}`);
+    .map((outcome) => `${counts[outcome]} ${outcome}`)
+    .join(', ');
+}
+
+function importedRows({ trials, counts, fastest }: Model): string[] {
+  const rows = [row('Trials', `${formatCount(trials.length)} imported: ${formatTally(counts)}`)];
+  if (!fastest) return rows;
+  return [
+    ...rows,
+    row('Fastest', `${fastest.family} ${formatValues(fastest.config, ' ')}`),
+    row('Time', formatSpeed(fastest.timeMs!, fastest.gflops)),
+    row('Check', 'UNVERIFIED: it was imported, and tunefarm has not run it'),
+  ];
+}
+
+function trialRows({ trials, counts, valid }: Model): string[] {
   const reused = trials.filter((trial) => trial.reused).length;
-  const parts = [`${formatCount(trials.length)} of ${formatCount(valid)} valid configs`, tally.join(', ')];
+  const parts = [`${formatCount(trials.length)} of ${formatCount(valid)} valid configs`, formatTally(counts)];
   const remark = reused > 0 ? ` (${reused} share an earlier result; --fresh measures all)` : '';
   return [row('Trials', `${parts.filter(Boolean).join(': ')}${remark}`)];
 }
@@ -110,7 +125,7 @@ export function printSweep(report: SweepReport): void {
     print(
       [
         heading,
-        ...trialRows(model),
+        ...(report.imported ? importedRows(model) : trialRows(model)),
         ...familyRows(model),
         ...sourceRows(model),
         ...failureRows(model),

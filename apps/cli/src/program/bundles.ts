@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { examples, jsonOption, pairs, repeatable, withFarmOptions } from './arguments.ts';
+import { commaList, examples, jsonOption, pairs, repeatable, withFarmOptions } from './arguments.ts';
 
 const formats = ['json', 'npm', 'c', 'csv'] as const;
 export type BundleFormat = (typeof formats)[number];
@@ -23,7 +23,7 @@ export function addBundleCommands(program: Command): void {
 
   const exporting = program
     .command('export')
-    .description('write winners as a bundle for an app')
+    .description('write winners as a bundle for an app, or all trials for another tuner')
     .argument(
       '[what...]',
       "sweeps' ids, or a published NAME@VERSION or NAME@latest (default: the last sweep to finish)",
@@ -31,10 +31,11 @@ export function addBundleCommands(program: Command): void {
     .option('--out <path>', 'a file, a folder, or - for stdout (default: this folder)')
     .addOption(
       new Option('--format <format>', "default: by the file's extension (.tgz, .h, .csv), else json").choices(
-        formats,
+        [...formats, 't4', 'kernel-tuner'],
       ),
     )
     .addOption(devicesOption('keep'))
+    .option('--families <names>', 'for t4 and kernel-tuner: only these, separated by commas', commaList)
     .option('--publish <name>', 'keep it on the farm as the next version of this name')
     .addOption(allowUnverifiedOption())
     .addOption(jsonOption());
@@ -44,6 +45,7 @@ export function addBundleCommands(program: Command): void {
       examples(
         'tunefarm export --out kernels.json',
         'tunefarm export 12 14 --publish camera --format npm',
+        'tunefarm export 12 --format t4 --out results/',
         'tunefarm export camera@latest --devices vendor=qualcomm --out camera.h --url http://lab:7411',
       ),
     )

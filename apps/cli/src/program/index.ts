@@ -3,6 +3,8 @@ import manifest from '../../package.json' with { type: 'json' };
 import { examples } from './arguments.ts';
 import { addBundleCommands } from './bundles.ts';
 import { addFarmCommands } from './farm.ts';
+import { addImportCommand } from './import.ts';
+import { addLintCommand } from './lint.ts';
 import { addTuningCommands } from './tuning.ts';
 import { addWinogradCommand } from './winograd.ts';
 
@@ -14,6 +16,8 @@ export function createProgram(): Command {
     .exitOverride()
     .addHelpText('after', examples('tunefarm up', 'tunefarm tune gemm --problem m=1024,n=1024,k=1024'));
   addTuningCommands(program);
+  addImportCommand(program);
+  addLintCommand(program);
   addWinogradCommand(program);
   addBundleCommands(program);
   addFarmCommands(program);

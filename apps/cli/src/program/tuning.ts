@@ -15,7 +15,7 @@ import {
 } from './arguments.ts';
 import { allowUnverifiedOption } from './bundles.ts';
 
-const kernelHelp = 'an operation, a family or a spec file';
+const kernelHelp = 'an operation, a family, a spec file or a T1 file';
 const strategyHelp = 'auto, surrogate, shortlist, tabu, greedy, random or exhaustive';
 
 const maxErrorOption = () =>
@@ -122,7 +122,7 @@ export function addTuningCommands(program: Command): void {
   program
     .command('replay')
     .description('score a strategy against a recorded sweep')
-    .argument('<file>', 'CSV, a Kernel Tuner cache or T4, gzipped or not')
+    .argument('<file>', 'a Kernel Tuner cache, T4, CLBlast tuner JSON or CSV, gzipped or not')
     .option('--strategy <name>', strategyHelp, 'auto')
     .option('--budget <trials>', 'trials in each run', wholeNumber(1), 100)
     .option('--seeds <count>', 'runs, each with its own seed', wholeNumber(1, 10_000), 10)

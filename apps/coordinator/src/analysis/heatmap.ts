@@ -34,6 +34,8 @@ export async function heatmap(farm: Farm, view: View, names: AxisNames) {
 export async function prunedCells(farm: Farm, view: View, names: AxisNames): Promise<number[] | null> {
   const { x, y } = makeAxes(view, names);
   const { sweep, problem, model, spaces } = view.search;
+  // No file holds its constraints.
+  if (sweep.settings.imported) return null;
   const searched = spaces.find(({ family }) => family === view.family)!;
   const kernel = await kernelOf(farm, sweep);
   const request = { kernel, problem, device: model.info, edits: sweep.settings.edits };

@@ -1,8 +1,8 @@
 import {
   type ConfigResult,
-  configHash,
   listConfigResults,
   listDevices,
+  listFastest,
   listFinalists,
   listPeers,
   openSearchStates,
@@ -10,6 +10,7 @@ import {
   type SearchRow,
 } from '@tunefarm/db';
 import { type Config, InputError } from '@tunefarm/plan';
+import { configHash } from '@tunefarm/plan/hash';
 import type { Farm } from '../farm.ts';
 import { kernelOf } from '../sweeps/request.ts';
 import { requireSearch } from '../sweeps/require.ts';
@@ -33,9 +34,10 @@ async function findWinners(farm: Farm, anchor: SearchRow, peers: Peer[]): Promis
   const winners = new Map<string, Winner>();
   for (const search of [...own, ...searches]) {
     if (winners.has(search.modelId)) continue;
-    const [first] = await listFinalists(farm.db, search.id);
-    if (!first) continue;
-    const { trial } = first;
+    const trial = search.sweep.settings.imported
+      ? (await listFastest(farm.db, search.id, 'time', 1))[0]
+      : (await listFinalists(farm.db, search.id))[0]?.trial;
+    if (!trial) continue;
     winners.set(search.modelId, { search, family: trial.family, config: orderedConfig(search, trial) });
   }
   return [...winners.values()].sort((a, b) => a.search.id - b.search.id);
@@ -68,6 +70,7 @@ export async function winnerMatrix(farm: Farm, searchId: number) {
       const { trialId, sweepId, outcome, timeMs } = result;
       return { state: 'measured', trialId, sweepId, outcome, timeMs };
     }
+    if (on.sweep.settings.imported) return { state: 'missing' };
     if (!(await isValidIn(farm, on, winner))) return { state: 'pruned' };
     const queued = peers
       .filter(({ modelId, state }) => modelId === on.modelId && openSearchStates.includes(state))

@@ -17,6 +17,7 @@ export async function summariseSweeps(farm: Farm, sweeps: SweepRow[]) {
       problems: settings.problems,
       /** It measures chosen configs, and searches no further. */
       chosen: Boolean(settings.configs ?? settings.purpose),
+      imported: settings.imported !== undefined,
       createdBy,
       createdAt,
       finishedAt,

@@ -5,8 +5,18 @@ import type { Farm } from '../farm.ts';
 import { requireSearch } from '../sweeps/require.ts';
 import { viewTrial } from '../sweeps/views.ts';
 
+export async function requireTrial(farm: Farm, id: number) {
+  const [trial] = await findTrials(farm.db, [id]);
+  if (!trial?.outcome) throw new NotFoundError(`There is no trial ${id}.`);
+  return trial;
+}
+
+export function readPlan(farm: Farm, packed: PackedPlan) {
+  return unpackPlan(packed, async (hash) => String((await readFile(farm.db, hash)) ?? ''));
+}
+
 async function viewPlan(farm: Farm, packed: PackedPlan) {
-  const plan = await unpackPlan(packed, async (hash) => String((await readFile(farm.db, hash)) ?? ''));
+  const plan = await readPlan(farm, packed);
   return {
     programs: plan.programs.map((program) => ({ text: programText(program), options: program.options })),
     setup: plan.setup,
@@ -16,8 +26,7 @@ async function viewPlan(farm: Farm, packed: PackedPlan) {
 }
 
 export async function trialDetail(farm: Farm, id: number) {
-  const [trial] = await findTrials(farm.db, [id]);
-  if (!trial?.outcome) throw new NotFoundError(`There is no trial ${id}.`);
+  const trial = await requireTrial(farm, id);
   const [search, [detail], device] = await Promise.all([
     requireSearch(farm, trial.searchId),
     readTrialDetails(farm.db, [id]),
@@ -29,6 +38,7 @@ export async function trialDetail(farm: Farm, id: number) {
   return {
     ...viewTrial(search, trial),
     sweepId: sweep.id,
+    imported: sweep.settings.imported !== undefined,
     /** The KERNEL by which `tunefarm tune` finds this config again. */
     kernel: namesItsSpace ? trial.family : `sweep:${sweep.id}`,
     /** Without it, a config whose error is over the usual limit would be pruned. */

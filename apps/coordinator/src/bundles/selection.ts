@@ -58,6 +58,11 @@ async function readSweeps(farm: Farm, ids: number[]): Promise<SweepRow[]> {
   for (const id of new Set(ids)) {
     const sweep = await requireSweep(farm, id);
     if (sweep.settings.plansHash) throw new InputError(`Sweep ${id} checked a bundle, and tuned nothing.`);
+    if (sweep.settings.imported) {
+      throw new InputError(
+        `Sweep ${id} was imported, so it has no plans for a bundle. To export its trials, give --format t4 or kernel-tuner.`,
+      );
+    }
     // An app would get one kernel on some devices, and another on the rest.
     const rival = sweeps.find(
       (other) => other.operation === sweep.operation && other.sourceHash !== sweep.sourceHash,

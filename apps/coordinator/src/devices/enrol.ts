@@ -4,6 +4,7 @@ import { hashBytes } from '@tunefarm/plan/hash';
 import type { Farm } from '../farm.ts';
 import { endLease } from '../leases/end.ts';
 import { returnLeases } from '../leases/grant.ts';
+import { modelName } from './models.ts';
 import { reservedLabels } from './selector.ts';
 
 export interface AgentFacts {
@@ -12,12 +13,6 @@ export interface AgentFacts {
   host: string;
   labels: Labels;
   devices: DeviceInfo[];
-}
-
-/** Many Adrenos call themselves only "QUALCOMM Adreno(TM)", and give the model after the C version. */
-export function modelName({ name, cVersion }: DeviceInfo): string {
-  const model = /^OpenCL C \S+ .*?(\S*\d\S*)\s*$/.exec(cVersion)?.[1];
-  return model && !/\d/.test(name) ? `${name.trim()} ${model}` : name.trim();
 }
 
 export async function enrolAgent(farm: Farm, tokenId: number, agent: AgentFacts): Promise<DeviceRow[]> {

@@ -1,4 +1,11 @@
 import type { ModelRow } from '@tunefarm/db';
+import type { DeviceInfo } from '@tunefarm/plan';
+
+/** Many Adrenos call themselves only "QUALCOMM Adreno(TM)", and give the model after the C version. */
+export function modelName({ name, cVersion }: DeviceInfo): string {
+  const model = /^OpenCL C \S+ .*?(\S*\d\S*)\s*$/.exec(cVersion)?.[1];
+  return model && !/\d/.test(name) ? `${name.trim()} ${model}` : name.trim();
+}
 
 /** The device models of these devices or searches, each once. */
 export function modelsOf(owners: readonly { model: ModelRow }[]): ModelRow[] {

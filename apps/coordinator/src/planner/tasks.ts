@@ -1,9 +1,12 @@
 // All that the planner thread can be asked to do. Arguments and results must survive structured cloning.
 export { completeLayers } from '@tunefarm/kernels';
+export { lintPlan } from '@tunefarm/kernels/lint';
 export { assembleBundle, cutBundle } from '../bundles/assemble.ts';
 export { writeBundle } from '../bundles/formats/write.ts';
+export { planImport } from '../imports/plan.ts';
+export { writeRecording } from '../imports/write.ts';
 export { findPrunedCells } from './cells.ts';
-export { validChosen } from './chosen.ts';
+export { validChosen, whyInvalid } from './chosen.ts';
 export { describeKernel } from './describe.ts';
 export {
   currentPlanHash,

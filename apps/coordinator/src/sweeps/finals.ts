@@ -1,6 +1,5 @@
 import {
   type BatchRow,
-  configHash,
   findTrials,
   findTrialsByConfig,
   insertFinalists,
@@ -18,6 +17,7 @@ import {
   rankInterleaved,
   type TrialResult,
 } from '@tunefarm/plan';
+import { configHash } from '@tunefarm/plan/hash';
 import { endSearch } from './life-cycle.ts';
 import { costOf, minimisesEnergy } from './objective.ts';
 import { withinErrorLimit } from './verdicts.ts';

@@ -44,7 +44,10 @@ export async function loadPriors(db: Queries, search: SearchRow): Promise<Map<st
       if (found.length === maxSources) break;
       const observations = await listObservations(db, source.searchIds, family, maxObservations);
       if (observations.length < minObservations) continue;
-      const name = `${source.modelName} (driver ${source.driverVersion}), ${formatValues(source.problem)}`;
+      const origin = source.isImported ? 'imported' : `driver ${source.driverVersion}`;
+      const name = [`${source.modelName} (${origin})`, formatValues(source.problem)]
+        .filter(Boolean)
+        .join(', ');
       found.push({ name, observations });
     }
     priors.set(family, found);

@@ -113,6 +113,11 @@ async function givenKernel(farm: Farm, name: string, hash: string): Promise<Kern
 }
 
 export async function kernelOf(farm: Farm, sweep: SweepRow): Promise<KernelRef> {
+  if (sweep.settings.imported) {
+    throw new InputError(
+      `Sweep ${sweep.id} was imported, so it has no kernel to run. Tune a spec named "${sweep.operation}", which starts from its trials.`,
+    );
+  }
   if (sweep.settings.plansHash) return givenKernel(farm, sweep.kernel, sweep.settings.plansHash);
   return {
     name: sweep.kernel,

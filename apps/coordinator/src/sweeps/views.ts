@@ -5,6 +5,7 @@ import {
   type FinalistRow,
   findTrialsByPlan,
   listDevices,
+  listFastest,
   listFinalists,
   listSearches,
   type OutcomeCounts,
@@ -115,6 +116,8 @@ async function viewSearch(
 ) {
   const { id, model, problem, state, message, flops, target, results, bestMs, spaces, sources } = search;
   const finalists = state === 'done' ? await listFinalists(farm.db, id) : [];
+  const imported = search.sweep.settings.imported !== undefined;
+  const [fastest] = imported ? await listFastest(farm.db, id, 'time', 1) : [];
   return {
     id,
     model: {
@@ -143,6 +146,9 @@ async function viewSearch(
     sources,
     finalists: finalists.map((finalist) => viewFinalist(search, finalist)),
     winner: await viewWinner(farm, search, finalists),
+    imported,
+    /** An import had no finals, so it has this in place of a winner. */
+    fastest: fastest ? viewTrial(search, fastest) : null,
   };
 }
 
