@@ -57,16 +57,15 @@ async function benchGroup(device: PlanDevice, peak: Peak, group: Group, tune: Ru
         ...rivals.map((ms) => gflopsOf(ms).toFixed(1)),
         ...[gflopsOf(winner.timeMs), gflopsOf(winnerMs), peakGflops].map((gflops) => gflops.toFixed(0)),
         `${(100 * share).toFixed(0)}%`,
-        `${lead.toFixed(1)}×`,
+        Number.isNaN(lead) ? '' : `${lead.toFixed(1)}×`,
       ]),
     );
     console.log(`    ${winner.family} ${formatValues(winner.config, ' ')}`);
   }
   for (const { name, least, unit, of } of group.targets) {
     const value = of(measured);
-    console.log(
-      `  ${name}: ${value.toFixed(1)}${unit} (target: ${least}${unit}) ${value >= least ? 'met' : 'MISSED'}`,
-    );
+    const verdict = `${value.toFixed(1)}${unit} (target: ${least}${unit}) ${value >= least ? 'met' : 'MISSED'}`;
+    console.log(`  ${name}: ${Number.isNaN(value) ? 'not measured' : verdict}`);
   }
 }
 

@@ -5,7 +5,7 @@ import type { TileNames } from '../tile/knobs.ts';
 import type { PreparedOperand } from '../tile/operand.ts';
 import { packedCopy } from '../tile/outer-knobs.ts';
 import type { Side } from '../tile/tiling.ts';
-import { packView, viewOperand } from '../tile/views.ts';
+import { prepareView } from '../tile/views.ts';
 import type { Dialect } from '../writer/dialect.ts';
 import { type Correlation, termsOf } from './correlation.ts';
 
@@ -31,8 +31,5 @@ export function prepareWeights(
   reduction: Reduction,
   isPacked: boolean,
 ): PreparedOperand {
-  const view = { access: weights, positions: filters, ...reduction };
-  return isPacked
-    ? packView(dialect, side, 'weights', view)
-    : { operand: viewOperand(dialect, side, view), kernels: [] };
+  return prepareView(dialect, side, { access: weights, positions: filters, ...reduction }, isPacked);
 }

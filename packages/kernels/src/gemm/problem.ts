@@ -80,7 +80,7 @@ export function gemmTensors({ m, n, k, batch, transA, transB, shareB, bias, stor
   };
 }
 
-export function gemmBuffers(problem: GemmProblem): PlanBuffer[] {
+function gemmBuffers(problem: GemmProblem): PlanBuffer[] {
   return Object.values(gemmTensors(problem)).flatMap((item) => item?.buffer ?? []);
 }
 

@@ -1,9 +1,11 @@
-import type { PlanBuffer } from '@tunefarm/plan';
+import type { Config, PlanBuffer } from '@tunefarm/plan';
 import type { Sketch } from '../tile/family.ts';
 import { batchOf, type Matrix, type PreparedOperand } from '../tile/operand.ts';
-import { namesFor, type ProductShape } from '../tile/outer-knobs.ts';
+import { advanceOf, namesFor, type ProductShape } from '../tile/outer-knobs.ts';
+import { productKernel } from '../tile/product.ts';
 import { bufferResult, type Result, withEpilogue } from '../tile/result.ts';
-import type { Dialect, Kernel } from '../writer/dialect.ts';
+import type { Tiling } from '../tile/tiling.ts';
+import type { Dialect } from '../writer/dialect.ts';
 import { plus, times } from '../writer/indices.ts';
 import { type GemmProblem, gemmFlops, gemmTensors } from './problem.ts';
 
@@ -46,7 +48,7 @@ export function matricesOf({ problem, a, b }: MatrixProduct): { a: Matrix; b: Ma
   };
 }
 
-export function resultOf(dialect: Dialect, { problem, biases, c }: MatrixProduct): Result {
+function resultOf(dialect: Dialect, { problem, biases, c }: MatrixProduct): Result {
   const { m, n, batch, relu } = problem;
   const start = times(batchOf({ batches: batch }), m * n);
   const stored = bufferResult(dialect, c, (row, column) => plus(start, times(row, n), column));
@@ -54,12 +56,23 @@ export function resultOf(dialect: Dialect, { problem, biases, c }: MatrixProduct
 }
 
 export function sketchOf(
+  dialect: Dialect,
   product: MatrixProduct,
-  a: PreparedOperand,
-  b: PreparedOperand,
-  multiply: Kernel,
+  tiling: Tiling,
+  { a, b }: Record<'a' | 'b', PreparedOperand>,
+  config: Config,
 ): Sketch {
-  const { biases, isBConstant } = product;
+  const { name, problem, biases, isBConstant } = product;
+  const multiply = productKernel(dialect, {
+    name,
+    tiling,
+    operands: { row: a.operand, column: b.operand },
+    result: resultOf(dialect, product),
+    steps: problem.k,
+    batches: problem.batch,
+    advance: advanceOf(productShape(problem), config),
+    band: Number(config.BAND ?? 0),
+  });
   return {
     buffers: [product.a, product.b, ...(biases ? [biases] : []), product.c],
     setup: isBConstant ? b.kernels : [],

@@ -20,6 +20,10 @@ export const rowTiles = [1, 2, 3, 4, 5, 6, 7, 8, 12, 14, 16, 24];
 // problem, and the search reaches it in one move even where the tile already spans the whole side.
 export const columnTiles = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96];
 
+/** The widest vector, up to `widest`, that covers so many floats exactly. */
+export const dividingWidth = (floats: number, widest: number): number =>
+  vectorWidths.findLast((width) => width <= widest && floats % width === 0)!;
+
 export function tileParameters({ row }: TileNames): Parameter[] {
   const tileSides = (knob: string) => (knob === row.tile ? rowTiles : columnTiles);
   return [
@@ -175,14 +179,5 @@ export function plainTileConfig(names: TileNames, extents: Record<Side['name'], 
     VECTOR: width,
     K_BLK: 1,
     STAGE: false,
-  };
-}
-
-/** A packed copy is padded to whole blocks, and must still be one buffer with 32-bit indices. */
-export function packedFits(knob: string, name: string, floats: string): Constraint {
-  return {
-    class: 'hardware',
-    name,
-    text: `not ${knob} or 4 * ${floats} <= min(device.maxMemAllocSize, 2 ** 32)`,
   };
 }

@@ -31,7 +31,7 @@ export interface Matrix {
   stepsAreContiguous: boolean;
 }
 
-export function matrixOperand(dialect: Dialect, side: Side, matrix: Matrix): Operand {
+function matrixOperand(dialect: Dialect, side: Side, matrix: Matrix): Operand {
   const { buffer, steps, stepsAreContiguous } = matrix;
   const start = times(batchOf(matrix), side.extent * steps);
   function read({ position }: Place, step: Index): string {

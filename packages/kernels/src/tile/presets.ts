@@ -71,6 +71,9 @@ export const phoneTile: Wanted = { group: [8, 8], tile: [4, 8], vector: 4, pass:
 /** 256 items of 16 sums that share 8 steps in local memory: the usual start on a desktop GPU. */
 export const desktopTile: Wanted = { group: [16, 16], tile: [4, 4], vector: 4, pass: 8 };
 
+/** Boda's for a Snapdragon: its largest tile, in 8-vectors. */
+export const simdTile: Wanted = { group: [8, 8], tile: [8, 8], vector: 8, pass: 1 };
+
 /** A CPU runs a group on one core, so one item takes nearly all of its vector registers. */
 const cpuTiles = {
   cpu: {

@@ -85,6 +85,12 @@ export function packView(
   };
 }
 
+export function prepareView(dialect: Dialect, side: Side, view: View, isPacked: boolean): PreparedOperand {
+  return isPacked
+    ? packView(dialect, side, view.access.buffer.name, view)
+    : { operand: viewOperand(dialect, side, view), kernels: [] };
+}
+
 export function viewResult(dialect: Dialect, access: Access, rows: Sizes, columns: Sizes): Result {
   return {
     reads: [],

@@ -2,6 +2,7 @@ import type { PlanBuffer, PlanImage } from '@tunefarm/plan';
 import { volumeOf } from '../operations/contraction.ts';
 import { type Access, accessOf, loadAt } from '../tile/access.ts';
 import { type Affine, affine, type Flat, type Sizes, valueAt } from '../tile/affine.ts';
+import { dividingWidth } from '../tile/knobs.ts';
 import { launchSize } from '../tile/packing.ts';
 import { constant, repeat } from '../writer/code.ts';
 import type { Dialect, Kernel, Memory } from '../writer/dialect.ts';
@@ -17,7 +18,7 @@ function copyKernel(dialect: Dialect, source: Access, sizes: Sizes, target: Memo
   const entries = Object.entries(sizes);
   const [lines, line] = [Object.fromEntries(entries.slice(0, -2)), Object.fromEntries(entries.slice(-2))];
   const last = entries.at(-1)![1];
-  const width = [16, 8, 4, 2].find((each) => each <= widest && last % each === 0) ?? 1;
+  const width = dividingWidth(last, widest);
   const count = last === 3 ? 3 : 1;
   const items = volumeOf(line) / (width * count);
   function copy(index: Index): string {

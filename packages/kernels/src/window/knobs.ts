@@ -1,12 +1,25 @@
 import type { Config } from '@tunefarm/plan';
 import { volumeOf } from '../operations/contraction.ts';
-import { combine, flagKnob, type Knobs, scratch, type Tuning } from '../tile/family.ts';
+import { combine, flagKnob, isModestCopy, type Knobs, scratch, type Tuning } from '../tile/family.ts';
 import { fewSpare, tileParameters, vectorTileConstraints } from '../tile/knobs.ts';
 import { imageKnob, namesFor } from '../tile/outer-knobs.ts';
 import { fitTile, type Wanted } from '../tile/presets.ts';
 import { borderedLength, borderedSizes, texelSize } from './copies.ts';
 import { type LaneAxis, slidingAxes } from './sliding.ts';
 import type { Window } from './window.ts';
+
+/** COPY: whether a window reads a bordered copy. Images with their channels last and no padding need none. */
+export function copyKnob(window: Window): Required<Knobs> {
+  const copied = borderedLength(window);
+  return combine(
+    flagKnob('COPY', copied > 0 && isModestCopy(copied), {
+      class: 'problem',
+      name: 'copy helps',
+      text: `not COPY or ${copied} > 0`,
+    }),
+    scratch('the bordered copy', window.images.buffer.type, copied, 'COPY'),
+  );
+}
 
 /** IMAGE_INPUT: whether the bordered copy of a window's images is an RGBA image or a buffer. */
 export function imagesKnob(window: Window, flops: number): Knobs {

@@ -6,10 +6,11 @@ import { declareCoordinates } from '../../operations/naive-kernel.ts';
 import { type Access, accessOf, loadAt, storeAt } from '../../tile/access.ts';
 import type { Flat, Sizes } from '../../tile/affine.ts';
 import type { Sketch } from '../../tile/family.ts';
+import { dividingWidth } from '../../tile/knobs.ts';
 import { advanceOf, outerTiling } from '../../tile/outer-knobs.ts';
 import { launchSize } from '../../tile/packing.ts';
 import { productKernel } from '../../tile/product.ts';
-import { packView, viewOperand, viewResult } from '../../tile/views.ts';
+import { prepareView, viewOperand, viewResult } from '../../tile/views.ts';
 import { bordered } from '../../window/copies.ts';
 import { pixelAccess } from '../../window/window.ts';
 import { constant, loop } from '../../writer/code.ts';
@@ -38,9 +39,7 @@ export function draftImplicit(dialect: Dialect, problem: ConvShape, config: Conf
     ...reduction,
   });
   const view = { access: accessOf(tensors.outputGradients), positions: filters, ...reduction };
-  const gradients = config.PACK
-    ? packView(dialect, tiling.columns, 'outputGradients', view)
-    : { operand: viewOperand(dialect, tiling.columns, view), kernels: [] };
+  const gradients = prepareView(dialect, tiling.columns, view, config.PACK === true);
 
   const parts = Number(config.PARTS);
   const [lines, share] = [image * p, Math.ceil((image * p) / parts)];
@@ -75,7 +74,7 @@ function addParts(
   widest: number,
 ): Kernel {
   const { batch: parts, filter: filters } = partials.sizes;
-  const width = [16, 8, 4, 2].find((each) => each <= widest && filters % each === 0) ?? 1;
+  const width = dividingWidth(filters, widest);
   const at: Flat[] = [
     { index: times('column', width), axes: { filter: filters } },
     { index: 'row', axes: taps },

@@ -3,14 +3,14 @@ import { type ConvShape, convFlops, outputSize, termCount } from '../../conv2d/s
 import { flagKnob, isModestCopy, knob, scratch, type Tuning } from '../../tile/family.ts';
 import { namesFor, outerKnobs, type ProductShape, packedCopy } from '../../tile/outer-knobs.ts';
 import { cpuPresets, desktopTile, fitStaged, fitTile, phoneTile } from '../../tile/presets.ts';
-import { borderedLength } from '../../window/copies.ts';
+import { copyKnob } from '../../window/knobs.ts';
 import { backwardFilterTensors } from '../problem.ts';
 
 const partCounts = [1, 2, 4, 8, 16, 32, 64, 128, 256];
 
 /** A part's gradients for one panel of filters then stay in a core's second-level cache. */
 const cachedPositions = 2048;
-/** The items that keep a GPU busy, at 32 sums each. */
+/** The sums of 8,192 items, which keep a GPU busy. */
 const busySums = 2 ** 18;
 
 /** The rows are a filter's weights, and the columns the filters. The innermost loop is one output line. */
@@ -29,7 +29,7 @@ export function tuneImplicit(problem: ConvShape): Tuning {
   const window = windowOf(problem, backwardFilterTensors(problem).images);
   const { image, p, q } = window.sizes;
   const shape = tapsByFilters(problem);
-  const [lines, weights, copied] = [image * p, termCount(problem) * filters, borderedLength(window)];
+  const [lines, weights] = [image * p, termCount(problem) * filters];
   const partsFor = (wanted: number) =>
     partCounts.findLast(
       (parts) =>
@@ -39,12 +39,7 @@ export function tuneImplicit(problem: ConvShape): Tuning {
   return {
     knobs: [
       outerKnobs(shape),
-      flagKnob('COPY', copied > 0 && isModestCopy(copied), {
-        class: 'problem',
-        name: 'copy helps',
-        text: `not COPY or ${copied} > 0`,
-      }),
-      scratch('the bordered copy', storage, copied, 'COPY'),
+      copyKnob(window),
       flagKnob('PACK', problem.layout !== 'NHWC' && isModestCopy(lines * q * filters)),
       packedCopy('packed gradients', storage, shape.names, 'column', lines * q, 'PACK'),
       // The output lines of the whole batch are shared out, and the parts' sums are added afterwards.

@@ -2,7 +2,7 @@ import type { Config } from '@tunefarm/plan';
 import type { Sketch } from '../../tile/family.ts';
 import { advanceOf, outerTiling } from '../../tile/outer-knobs.ts';
 import { productKernel } from '../../tile/product.ts';
-import { packView, viewOperand } from '../../tile/views.ts';
+import { prepareView } from '../../tile/views.ts';
 import { constant } from '../../writer/code.ts';
 import type { Dialect } from '../../writer/dialect.ts';
 import type { Correlation } from '../correlation.ts';
@@ -30,9 +30,7 @@ export function draftPointwise(dialect: Dialect, correlation: Correlation, confi
   const shape = patchShape(product);
   const tiling = outerTiling(shape.names, config, shape.extents);
   const [side, view] = [sideOf(tiling, patchesSide(product)), patchView(product)];
-  const pixels = config.PACK_INPUT
-    ? packView(dialect, side, 'images', view)
-    : { operand: viewOperand(dialect, side, view), kernels: [] };
+  const pixels = prepareView(dialect, side, view, config.PACK_INPUT === true);
   const reduction = { steps: patchSteps(correlation) };
   const weights = prepareWeights(
     dialect,

@@ -1,7 +1,7 @@
 import { volumeOf } from '../../operations/contraction.ts';
 import { flagKnob, isModestCopy, type Tuning } from '../../tile/family.ts';
 import { outerKnobs, packedCopy, stagingKnobs } from '../../tile/outer-knobs.ts';
-import { cpuTile, desktopTile, fitStaged, fitTile, phoneTile } from '../../tile/presets.ts';
+import { cpuTile, desktopTile, fitStaged, fitTile, phoneTile, simdTile } from '../../tile/presets.ts';
 import { type Correlation, positionsOf, termsOf, unpooledScratch } from '../correlation.ts';
 import { patchesSide, patchShape } from '../patches.ts';
 import { packKnob } from '../weights.ts';
@@ -28,7 +28,7 @@ export function tunePointwise(correlation: Correlation): Tuning {
       phone: fitTile(shape, phoneTile),
       boda: { ...fitStaged(packedShape, desktopTile), PACK_INPUT: packs },
       'boda-simd': {
-        ...fitTile(packedShape, { group: [8, 8], tile: [8, 8], vector: 8, pass: 1 }),
+        ...fitTile(packedShape, simdTile),
         PACK_INPUT: packs,
       },
     },

@@ -2,11 +2,9 @@ import type { Config } from '@tunefarm/plan';
 import type { Sketch } from '../../tile/family.ts';
 import { innerTiling } from '../../tile/inner-knobs.ts';
 import { type Matrix, packInPanels, readInPlace } from '../../tile/operand.ts';
-import { advanceOf } from '../../tile/outer-knobs.ts';
-import { productKernel } from '../../tile/product.ts';
 import type { Side } from '../../tile/tiling.ts';
 import type { Dialect } from '../../writer/dialect.ts';
-import { type MatrixProduct, matricesOf, productShape, resultOf, sketchOf } from '../product.ts';
+import { type MatrixProduct, matricesOf, productShape, sketchOf } from '../product.ts';
 
 /** In Morton order, all that an item loads for one vector of steps is one stretch of memory. */
 export function draftMorton(dialect: Dialect, product: MatrixProduct, config: Config): Sketch {
@@ -19,14 +17,5 @@ export function draftMorton(dialect: Dialect, product: MatrixProduct, config: Co
   const matrices = matricesOf(product);
   const a = prepare(tiling.rows, matrices.a, config.MORTON_A === true);
   const b = prepare(tiling.columns, matrices.b, config.MORTON_B === true);
-  const multiply = productKernel(dialect, {
-    name: product.name,
-    tiling,
-    operands: { row: a.operand, column: b.operand },
-    result: resultOf(dialect, product),
-    steps: shape.steps,
-    batches: product.problem.batch,
-    advance: advanceOf(shape, config),
-  });
-  return sketchOf(product, a, b, multiply);
+  return sketchOf(dialect, product, tiling, { a, b }, config);
 }

@@ -1,11 +1,10 @@
 import { type Config, InputError } from '@tunefarm/plan';
 import type { Sketch } from '../../tile/family.ts';
 import { packInPanels, readInPlace } from '../../tile/operand.ts';
-import { advanceOf, outerTiling } from '../../tile/outer-knobs.ts';
-import { productKernel } from '../../tile/product.ts';
+import { outerTiling } from '../../tile/outer-knobs.ts';
 import type { Dialect } from '../../writer/dialect.ts';
 import type { GemmProblem } from '../problem.ts';
-import { type MatrixProduct, matricesOf, productShape, resultOf, sketchOf } from '../product.ts';
+import { type MatrixProduct, matricesOf, productShape, sketchOf } from '../product.ts';
 
 /** Products in a row that share a b are one taller product, with fewer spare rows. */
 function folded(problem: GemmProblem, fold: number): GemmProblem {
@@ -24,15 +23,5 @@ export function draftTiled(dialect: Dialect, given: MatrixProduct, config: Confi
     config.PACK_B || config.IMAGE_B
       ? packInPanels(dialect, tiling.columns, matrices.b, { image: config.IMAGE_B === true })
       : readInPlace(dialect, tiling.columns, matrices.b);
-  const multiply = productKernel(dialect, {
-    name: product.name,
-    tiling,
-    operands: { row: a.operand, column: b.operand },
-    result: resultOf(dialect, product),
-    steps: shape.steps,
-    batches: product.problem.batch,
-    advance: advanceOf(shape, config),
-    band: Number(config.BAND ?? 0),
-  });
-  return sketchOf(product, a, b, multiply);
+  return sketchOf(dialect, product, tiling, { a, b }, config);
 }
