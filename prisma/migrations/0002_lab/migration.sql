@@ -14,6 +14,7 @@ ALTER TABLE "Search" ADD COLUMN     "budgetMs" DOUBLE PRECISION,
 ADD COLUMN     "maxError" DOUBLE PRECISION,
 ADD COLUMN     "opening" BOOLEAN NOT NULL DEFAULT false,
 ADD COLUMN     "probeMs" JSON DEFAULT '{}',
+ADD COLUMN     "profile" JSON,
 ADD COLUMN     "wrong" INTEGER NOT NULL DEFAULT 0;
 
 -- AlterTable
@@ -40,6 +41,16 @@ CREATE TABLE "Probe" (
 );
 
 -- CreateTable
+CREATE TABLE "ProbeReport" (
+    "modelId" TEXT NOT NULL,
+    "probe" TEXT NOT NULL,
+    "report" JSON NOT NULL,
+    "measuredAt" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "ProbeReport_pkey" PRIMARY KEY ("modelId","probe")
+);
+
+-- CreateTable
 CREATE TABLE "Network" (
     "id" SERIAL NOT NULL,
     "name" TEXT NOT NULL,
@@ -60,6 +71,9 @@ CREATE INDEX "Batch_searchId_state_closedAt_idx" ON "Batch"("searchId", "state",
 
 -- AddForeignKey
 ALTER TABLE "Probe" ADD CONSTRAINT "Probe_modelId_fkey" FOREIGN KEY ("modelId") REFERENCES "DeviceModel"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "ProbeReport" ADD CONSTRAINT "ProbeReport_modelId_fkey" FOREIGN KEY ("modelId") REFERENCES "DeviceModel"("id") ON DELETE RESTRICT ON UPDATE CASCADE;
 
 -- AddForeignKey
 ALTER TABLE "Sweep" ADD CONSTRAINT "Sweep_networkId_fkey" FOREIGN KEY ("networkId") REFERENCES "Network"("id") ON DELETE SET NULL ON UPDATE CASCADE;
