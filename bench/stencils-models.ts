@@ -3,7 +3,7 @@ import { findKernel, parseProblem } from '@tunefarm/kernels';
 import { type Config, deviceScope, formatValues, type Value } from '@tunefarm/plan';
 import { buildSpace } from '@tunefarm/space';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
-import { timeInTurns } from './bandwidth.ts';
+import { timeInterleaved } from './kernels-timing.ts';
 
 interface Study {
   family: string;
@@ -17,7 +17,7 @@ const studies: Study[] = [
   {
     family: 'stencil/hexagonal',
     problem: 'jacobi-2d,width=4096,height=4096,steps=32',
-    values: { TILE_T: [2, 4, 8, 16, 32], TILE_X: [64, 256, 1024], TILE_Y: [2, 8, 32], STAGE: [true] },
+    values: { TILE_T: [2, 8, 16, 32], TILE_X: [64, 256, 1024], TILE_Y: [2, 8, 32], STAGE: [true] },
   },
   {
     family: 'pipeline/fused',
@@ -47,7 +47,7 @@ async function sweep(device: PlanDevice, study: Study): Promise<Result[]> {
   const { plans, fills } = family.model!.probes(problem, device.info);
   const probeMs: Record<string, number> = {};
   for (const [name, plan] of Object.entries(plans))
-    probeMs[name] = (await timeInTurns(device, [{ plan, fills }], 2 * rounds))[0]!;
+    probeMs[name] = (await timeInterleaved(device, [{ plan, fills }], 2 * rounds))[0]!;
   const predict = family.model!.predictor(problem, device.info, probeMs);
 
   const preset = family.presets!(problem).cpu!;
@@ -64,7 +64,7 @@ async function sweep(device: PlanDevice, study: Study): Promise<Result[]> {
   const results: Result[] = [];
   for (let rank = 0; rank < space.size; rank++) {
     const config = space.configOf(space.pointAt(rank));
-    const [ms] = await timeInTurns(
+    const [ms] = await timeInterleaved(
       device,
       [{ plan: family.plan(problem, config), fills: workload.fills }],
       rounds,

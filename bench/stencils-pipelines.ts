@@ -1,8 +1,8 @@
 import { findKernel } from '@tunefarm/kernels';
 import { formatValues, type Problem } from '@tunefarm/plan';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
-import { timeInTurns } from './bandwidth.ts';
 import { type Candidate, planOf, type RunTune } from './cli.ts';
+import { timeInterleaved } from './kernels-timing.ts';
 
 /** The paper's smaller sizes. */
 const problems = ['blur,width=4096,height=4096', 'canny,width=2048,height=2048'];
@@ -44,7 +44,7 @@ export async function tunePipelines(tune: RunTune, budget: number): Promise<Pair
 export async function comparePipeline(device: PlanDevice, { problem, fused, unfused }: Pair): Promise<void> {
   const { fills } = findKernel('pipeline').operation.workload(problem);
   const entrants = [fused, unfused].map((candidate) => ({ plan: planOf(candidate, problem), fills }));
-  const [ms, unfusedMs] = (await timeInTurns(device, entrants, 21)) as [number, number];
+  const [ms, unfusedMs] = (await timeInterleaved(device, entrants, 21)) as [number, number];
   console.log(`  ${formatValues(problem)}: ${ms.toFixed(2)} ms`);
   console.log(`    ${formatValues(fused.config, ' ')}`);
   console.log(

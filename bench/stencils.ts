@@ -1,8 +1,8 @@
 import { byteSize, formatValues } from '@tunefarm/plan';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
-import { type Copy, findCopy, timeAgainstCopy, timeInTurns } from './bandwidth.ts';
+import { type Copy, findCopy, timeAgainstCopy } from './bandwidth.ts';
 import { onNewFarm, planOf } from './cli.ts';
-import { onPlanDevice, tuneWinner, type Winner } from './kernels-timing.ts';
+import { onPlanDevice, timeInterleaved, tuneWinner, type Winner } from './kernels-timing.ts';
 import { benchModels } from './stencils-models.ts';
 import { comparePipeline, tunePipelines } from './stencils-pipelines.ts';
 
@@ -22,7 +22,7 @@ const describe = ({ family, config }: Winner) => `    ${family} ${formatValues(c
 const bytesOf = ({ plan }: Winner) => plan.buffers.reduce((sum, buffer) => sum + byteSize(buffer), 0);
 
 /** Stencils against the copy bandwidth and against single steps, pipelines against no fusion, and both models. */
-export async function benchStencils(budget = 10): Promise<void> {
+export async function benchStencils(budget = 8): Promise<void> {
   const { singles, tiled, pipelines } = await onNewFarm(async (tune) => {
     const singles: Winner[] = [];
     for (const problem of singleSteps)
@@ -63,7 +63,7 @@ async function compareWithCopy(device: PlanDevice, copy: Copy, winner: Winner): 
 /** The baseline launches the best single-step kernel once for each step. */
 async function compareWithSingleSteps(device: PlanDevice, tiled: Winner, single: Winner): Promise<void> {
   const baseline = { plan: planOf(single, tiled.problem), fills: tiled.fills };
-  const [ms, baselineMs] = (await timeInTurns(device, [tiled, baseline], 7)) as [number, number];
+  const [ms, baselineMs] = (await timeInterleaved(device, [tiled, baseline], 7)) as [number, number];
   console.log(`  ${formatValues(tiled.problem)}: ${ms.toFixed(0)} ms`);
   console.log(describe(tiled));
   console.log(

@@ -27,7 +27,7 @@ export function imagesOf({ width, height, border }) {
 
 export const pipeline = {
   shapes: ['canny,width=150,height=45', 'blur,width=272,height=75,border=zero', 'blur,width=301,height=37'],
-  simulatedShapes: ['blur,width=19,height=17', 'canny,width=18,height=5,border=zero'],
+  simulatedShapes: ['blur,width=19,height=17', 'canny,width=15,height=7,border=zero'],
   extremeShapes: [
     'canny,width=1,height=1',
     'blur,width=3,height=100003',

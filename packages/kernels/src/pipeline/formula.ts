@@ -3,7 +3,7 @@ import type { Dialect } from '../writer/dialect.ts';
 import type { Operator, Term, Test } from './terms.ts';
 
 /** Where a formula is written. Both methods give something that can stand as an operand. */
-export interface Site {
+interface Site {
   read(grid: number, offset: number[]): string;
   define(expression: string): string;
 }

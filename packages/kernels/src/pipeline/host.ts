@@ -4,7 +4,7 @@ import type { PipelineProblem } from './problem.ts';
 import type { Comparison, Operator, Term, Test } from './terms.ts';
 
 /** The error is infinite where rounding could tip a decision, so that floats may give anything. */
-export interface Estimate {
+interface Estimate {
   value: number;
   error: number;
 }

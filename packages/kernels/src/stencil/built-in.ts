@@ -25,5 +25,5 @@ export const builtInStencils = {
   poisson: (d: number) => ({ ...star(d, 0, 1 / (2 * d)), source: Math.fround(1 / (2 * d)) }),
 } satisfies Record<string, (dimensions: number) => Stencil>;
 
-export type BuiltInName = keyof typeof builtInStencils;
+type BuiltInName = keyof typeof builtInStencils;
 export const builtInNames = Object.keys(builtInStencils) as BuiltInName[];

@@ -3,7 +3,7 @@
 import { product } from '../../stencil/grid/layout.ts';
 import type { Halo } from '../graph.ts';
 
-export interface Rate {
+interface Rate {
   latency: number;
   /** For one operation, or for one element at one transaction per request. */
   each: number;
@@ -57,7 +57,7 @@ export function scheduleOf(
   };
 }
 
-export type Schedule = ReturnType<typeof scheduleOf>;
+type Schedule = ReturnType<typeof scheduleOf>;
 
 /** Of one kernel: its access, synchronisation and operation times, over the groups of the busiest unit. */
 export function kernelTime(

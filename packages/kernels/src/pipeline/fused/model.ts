@@ -1,7 +1,8 @@
 // The cost model as a family's model: published figures, or else probes.
 import type { Config, DeviceInfo } from '@tunefarm/plan';
 import { arithmeticProbe } from '../../probes/arithmetic.ts';
-import { bandwidthProbe, localMemoryProbe } from '../../probes/memory.ts';
+import { bandwidthProbe } from '../../probes/copy.ts';
+import { localMemoryProbe } from '../../probes/memory.ts';
 import { busyLaunch, type Probe } from '../../probes/probe.ts';
 import { barrierProbe, launchProbe } from '../../probes/synchronisation.ts';
 import { patchOf, valuesAlong } from '../../stencil/grid/knobs.ts';

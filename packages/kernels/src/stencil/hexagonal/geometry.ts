@@ -53,7 +53,7 @@ export function wavefrontCount({ rows }: Hexagon, steps: number): number {
 }
 
 /** One launch: a line of hexagons. The first starts half a hexagon before step 0. */
-export interface Wavefront {
+interface Wavefront {
   /** Of row 0. */
   firstStep: number;
   /** The rows whose steps exist. */

@@ -1,6 +1,6 @@
 // The time model as a family's model: published figures, or else four micro-benchmarks.
 import type { Config, DeviceInfo } from '@tunefarm/plan';
-import { bandwidthProbe } from '../../probes/memory.ts';
+import { bandwidthProbe } from '../../probes/copy.ts';
 import { busyLaunch, type Probe, probeOf } from '../../probes/probe.ts';
 import { barrierProbe, launchProbe } from '../../probes/synchronisation.ts';
 import { opencl } from '../../writer/opencl.ts';

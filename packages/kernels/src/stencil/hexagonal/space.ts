@@ -133,8 +133,8 @@ export function presets(problem: StencilProblem): Record<string, Config> {
       { ...paper, rows: 2, sides: [32, 8, 4], group: [32, 4, 1] },
     ]),
     phone: fitted(problem, [
-      { ...phone, rows: 16, sides: [256], group: [64] },
-      { ...phone, rows: 8, sides: [64, 8], group: [16, 4] },
+      { ...phone, rows: 16, sides: [256], group: [32] },
+      { ...phone, rows: 8, sides: [64, 8], group: [16, 8] },
       { ...phone, rows: 2, sides: [32, 8, 4], group: [8, 8, 1] },
     ]),
     cpu: fitted(problem, [
