@@ -30,7 +30,8 @@ export async function bundleEntries(names, outdir, settings = {}) {
     platform: 'node',
     target: 'node20',
     mainFields: ['module', 'main'],
-    external: ['koffi', 'pg-native'],
+    // Native code and WebAssembly are found beside the modules that load them.
+    external: ['koffi', 'pg-native', 'web-tree-sitter'],
     banner: {
       js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
     },
