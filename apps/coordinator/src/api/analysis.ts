@@ -11,6 +11,7 @@ import {
 } from '@tunefarm/db';
 import { outcomes } from '@tunefarm/plan';
 import { z } from 'zod';
+import { trialAdvice } from '../analysis/advice.ts';
 import { makeAxis } from '../analysis/axes.ts';
 import { heatmap, prunedCells } from '../analysis/heatmap.ts';
 import { importance } from '../analysis/importance.ts';
@@ -82,4 +83,9 @@ export const analysisRouter = router({
   }),
 
   trial: viewerProcedure.input(byId).query(({ ctx, input }) => trialDetail(ctx.farm, input.id)),
+
+  /** Apart from `trial`, because it waits for the planner. */
+  advice: viewerProcedure
+    .input(byId.extend({ gpu: z.string().max(100).optional() }))
+    .query(({ ctx, input }) => trialAdvice(ctx.farm, input.id, input.gpu)),
 });

@@ -26,7 +26,7 @@ interface Planner {
   run<Task extends keyof Tasks>(
     task: Task,
     ...args: Parameters<Tasks[Task]>
-  ): Promise<ReturnType<Tasks[Task]>>;
+  ): Promise<Awaited<ReturnType<Tasks[Task]>>>;
   close(): Promise<void>;
 }
 

@@ -6,10 +6,10 @@ import * as tasks from './tasks.ts';
 
 const byName = { ...tasks } as Record<Request['task'], (...args: never[]) => unknown>;
 
-parentPort!.on('message', ({ id, task, args }: Request) => {
+parentPort!.on('message', async ({ id, task, args }: Request) => {
   let reply: Reply;
   try {
-    reply = { id, kind: 'value', value: byName[task](...(args as never[])) };
+    reply = { id, kind: 'value', value: await byName[task](...(args as never[])) };
   } catch (error) {
     reply =
       error instanceof InputError

@@ -1,6 +1,6 @@
 import { ActionIcon } from '@mantine/core';
 import { Check, Copy } from 'lucide-react';
-import { useRef, useState } from 'react';
+import { type ReactNode, useRef, useState } from 'react';
 
 /** A farm on plain HTTP in a lab has no clipboard API, but copying a selection works everywhere. */
 async function copyContents(element: HTMLElement): Promise<boolean> {
@@ -14,7 +14,7 @@ async function copyContents(element: HTMLElement): Promise<boolean> {
 }
 
 /** A command or a log wraps; a source keeps its lines. */
-export function CodeBlock({ label, text, wrap }: { label: string; text: string; wrap?: boolean }) {
+export function CodeBlock({ label, text, wrap }: { label: string; text: ReactNode; wrap?: boolean }) {
   const code = useRef<HTMLElement>(null);
   const [copied, setCopied] = useState(false);
   async function copy() {
