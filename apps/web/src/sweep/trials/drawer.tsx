@@ -18,6 +18,7 @@ import { CodeBlock } from '../../ui/code.tsx';
 import { Facts, Loaded, Notice } from '../../ui/layout.tsx';
 import { Ago, Status, Unverified, Values } from '../../ui/marks.tsx';
 import { changeUrl, useUrl } from '../../ui/url-state.ts';
+import { AdviceChoice, AdvisedSource } from './advice.tsx';
 import { SamplesFigure } from './samples.tsx';
 
 type Trial = Outputs['analysis']['trial'];
@@ -74,7 +75,7 @@ function TrialFacts({ trial }: { trial: Trial }) {
               `${formatError(ok.error.absolute)} absolute, ${formatError(ok.error.relative)} relative`,
             ]
           : null,
-        result && ['Build', formatMs(result.buildMs)],
+        result && (result.buildMs > 0 || !trial.imported) && ['Build', formatMs(result.buildMs)],
         ok && ok.setupMs > 0 && ['Setup', formatMs(ok.setupMs)],
         ok && ok.drift !== 1 && ['Drift', `${formatFigure(ok.drift)}× the time at the search’s start`],
         ok &&
@@ -107,6 +108,25 @@ const remark = (text: string) => (
   </Text>
 );
 
+function RunParts({ trial }: { trial: Trial }) {
+  const { result } = trial;
+  return (
+    <>
+      <Part title="Reproduce">
+        <CodeBlock label="Command that reproduces it" text={reproduce(trial)} wrap />
+        {remark('Run it in a checkout, with a member’s token in TUNEFARM_TOKEN.')}
+      </Part>
+      <Part title="Build log">
+        {result?.buildLog.trim() ? (
+          <CodeBlock label="Build log" text={result.buildLog} wrap />
+        ) : (
+          remark('The compiler had nothing to say.')
+        )}
+      </Part>
+    </>
+  );
+}
+
 function TrialBody({ trial }: { trial: Trial }) {
   const { result, plan } = trial;
   return (
@@ -121,24 +141,23 @@ function TrialBody({ trial }: { trial: Trial }) {
       </Group>
       {result && result.outcome !== 'ok' && <Notice tone="bad">{result.message}</Notice>}
       <TrialFacts trial={trial} />
-      {result?.outcome === 'ok' && <SamplesFigure result={result} />}
-      <Part title="Reproduce">
-        <CodeBlock label="Command that reproduces it" text={reproduce(trial)} wrap />
-        {remark('Run it in a checkout, with a member’s token in TUNEFARM_TOKEN.')}
-      </Part>
-      <Part title="Build log">
-        {result?.buildLog.trim() ? (
-          <CodeBlock label="Build log" text={result.buildLog} wrap />
-        ) : (
-          remark('The compiler had nothing to say.')
-        )}
-      </Part>
+      {result?.outcome === 'ok' && <SamplesFigure result={result} imported={trial.imported} />}
+      {trial.imported ? (
+        remark('It was imported, so it has no source or build log, and cannot be run again here.')
+      ) : (
+        <RunParts trial={trial} />
+      )}
+      {plan && (
+        <Part title="Advice">
+          <AdviceChoice trialId={trial.id} device={trial.model.name} />
+        </Part>
+      )}
       {plan?.programs.map(({ text, options }, index) => {
         const title = plan.programs.length > 1 ? `Source ${index + 1}` : 'Source';
         return (
           <Part key={title} title={title}>
             {options.length > 0 && remark(`Built with ${options.join(' ')}`)}
-            <CodeBlock label={title} text={text} />
+            <AdvisedSource trialId={trial.id} program={index} label={title} text={text} />
           </Part>
         );
       })}
@@ -160,7 +179,7 @@ export function TrialDrawer() {
   const id = useUrl().id('trial');
   return (
     <Drawer opened={id !== null} onClose={() => changeUrl({ trial: null })} title="Trial">
-      {id !== null && <LoadedTrial id={id} />}
+      {id !== null && <LoadedTrial key={id} id={id} />}
     </Drawer>
   );
 }
