@@ -1,8 +1,8 @@
 // What CLBlast's tuners write. They list only the variants that passed, each with one time.
 import { InputError, type Problem } from '@tunefarm/plan';
-import { configOf, parametersOf, textOf } from './facts.ts';
+import { configOf, durationOf, numberIn, parametersOf, textOf } from './facts.ts';
 import type { JsonFormat, JsonObject, Observation, Reading, Skipped } from './types.ts';
-import { isObject, isTime, toValue } from './vocabulary.ts';
+import { isObject, toValue } from './vocabulary.ts';
 
 export const clblastResults: JsonFormat = {
   recognises: (document) =>
@@ -14,7 +14,7 @@ function readClblast(document: JsonObject): Reading {
   const { results } = document;
   if (!Array.isArray(results)) throw new InputError(`In CLBlast's tuner JSON, "results" must be a list.`);
   const objects = results.filter(isObject);
-  const kernel = textOf(document.best_kernel) ?? textOf(objects[0]?.kernel) ?? textOf(document.kernel_family);
+  const kernel = textOf(objects[0]?.kernel) ?? textOf(document.best_kernel) ?? textOf(document.kernel_family);
   const isOwn = (result: JsonObject) => (textOf(result.kernel) ?? kernel) === kernel;
   const parameters = parametersOf(
     objects
@@ -29,8 +29,8 @@ function readClblast(document: JsonObject): Reading {
     if (!isOwn(result)) return { skipped: `of another kernel than ${kernel}`, place };
     const found = configOf(result.parameters, parameters, place);
     if ('skipped' in found) return found;
-    const timeMs = numberIn(result.time);
-    return isTime(timeMs) ? { ...found, outcome: 'ok', timeMs } : { skipped: 'no time above zero', place };
+    const timeMs = durationOf(result.time);
+    return timeMs ? { ...found, outcome: 'ok', timeMs } : { skipped: 'no time above zero', place };
   }
 
   return {
@@ -42,11 +42,6 @@ function readClblast(document: JsonObject): Reading {
     rows: results.map(readResult),
     warnings: [],
   };
-}
-
-/** Outside its results, CLBlast writes numbers as text. */
-function numberIn(value: unknown): unknown {
-  return typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value) ? Number(value) : value;
 }
 
 function problemOf(document: JsonObject): Problem {

@@ -10,7 +10,7 @@ import {
 import { type DecimalMark, parseNumber, parseTimes } from './csv-numbers.ts';
 import { measurementsOf, requireFewParameters } from './facts.ts';
 import type { Observation, Reading, Skipped } from './types.ts';
-import { isTime, prunedReason, type Verdict, verdictOf } from './vocabulary.ts';
+import { isTime, millisecondsPer, prunedReason, type Verdict, verdictOf } from './vocabulary.ts';
 
 interface Row {
   cells: string[];
@@ -24,7 +24,10 @@ const headerSearchRows = 30;
 export function readCsv(text: string): Reading {
   const { delimiter, header, body } = readTable(text.replaceAll('\0', ''));
   requireFewParameters(header.length - 2);
-  const { index: timeIndex, millisecondsPerUnit } = findTimeColumn(header)!;
+  const { index: timeIndex, millisecondsPerUnit: headerUnit } = findTimeColumn(header)!;
+  // Units may have a row of their own, under the header.
+  const rowUnit = millisecondsPer(body[0]?.cells[timeIndex]?.replace(/[()[\]]/g, '') ?? '');
+  if (rowUnit !== undefined) body.shift();
   const statusIndex = findStatusColumn(header);
   const misshapen = (row: Row) => shapeFault(row.cells, header, timeIndex);
   const rows = body.filter((row) => !misshapen(row));
@@ -35,7 +38,7 @@ export function readCsv(text: string): Reading {
   }));
 
   const time = columns[timeIndex]!;
-  const { times, mark } = parseTimes(time.cells, millisecondsPerUnit, delimiter);
+  const { times, mark } = parseTimes(time.cells, rowUnit ?? headerUnit, delimiter);
   const [device, kernel] = [findNameColumn(columns, 'device'), findNameColumn(columns, 'kernel')];
   const others = columns.filter(
     (column) => column.index !== statusIndex && ![time, device, kernel].includes(column),
@@ -113,6 +116,7 @@ function tidy(cells: string[]): string[] {
 function shapeFault(cells: string[], header: string[], timeIndex: number): string | undefined {
   if (cells.length > header.length) return 'more cells than the header has';
   if (cells[timeIndex] === header[timeIndex]) return 'the header again';
+  if (/^(total|sum|average):?$/i.test(cells[0]!) && cells.slice(0, timeIndex).includes('')) return 'a total';
   const filled = cells.filter((cell) => cell !== '').length;
   return filled < header.filter((name) => name !== '').length / 3 ? 'most cells are empty' : undefined;
 }

@@ -11,13 +11,21 @@ export function textOf(value: unknown): string | undefined {
   return (typeof value === 'string' && value.trim()) || undefined;
 }
 
+/** CLBlast writes most numbers as text, and so do some scripts. */
+export function numberIn(value: unknown): unknown {
+  return typeof value === 'string' && /^-?\d+(\.\d+)?(e[-+]?\d+)?$/i.test(value) ? Number(value) : value;
+}
+
 export function durationOf(value: unknown, scale = 1): number | undefined {
-  return isTime(value) ? value * scale : undefined;
+  const number = numberIn(value);
+  return isTime(number) ? number * scale : undefined;
 }
 
 export function samplesOf(value: unknown, scale = 1): number[] | undefined {
-  if (!Array.isArray(value) || value.length === 0 || !value.every(isTime)) return undefined;
-  return value.slice(0, mostSamples).map((sample) => sample * scale);
+  const samples = (Array.isArray(value) ? value : [])
+    .slice(0, mostSamples)
+    .map((each) => durationOf(each, scale));
+  return samples.length > 0 && samples.every((sample) => sample !== undefined) ? samples : undefined;
 }
 
 export function measurementsOf(entries: [unknown, unknown][]): Record<string, number> | undefined {
@@ -28,7 +36,7 @@ export function measurementsOf(entries: [unknown, unknown][]): Record<string, nu
 /** Python writes a space for the T, and KTT writes UTC for the Z. A time with no zone is taken for UTC. */
 export function momentOf(value: unknown): string | undefined {
   const [, day, time, offset = 'Z'] =
-    /^([12]\d{3}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d(?:\.\d+)?)(?:Z| UTC|([+-]\d\d:\d\d))?$/.exec(
+    /^([12]\d{3}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d(?:\.\d+)?)(?:Z| UTC|([+-]\d\d:?\d\d))?$/.exec(
       textOf(value) ?? '',
     ) ?? [];
   const moment = day === undefined ? Number.NaN : Date.parse(`${day}T${time}${offset}`);
@@ -42,7 +50,7 @@ export function problemOf(value: unknown): Problem | undefined {
 
 /** Kernel Tuner's problem has up to three sizes and no names. */
 export function problemOfSizes(value: unknown): Problem | undefined {
-  const sizes = [value].flat();
+  const sizes = [value].flat().map(numberIn);
   if (sizes.length === 0 || sizes.length > 3 || !sizes.every(Number.isFinite)) return undefined;
   return Object.fromEntries(
     sizes.map((size, axis) => [sizes.length === 1 ? 'size' : `size_${'xyz'[axis]}`, Number(size)]),

@@ -35,7 +35,7 @@ function read(bytes: Uint8Array): Reading {
   }
   const text = decodeText(content);
   if (text.trim() === '') throw new InputError('It is empty.');
-  const isJson = /^\s*(\{|\[\s*[{\]])/.test(text);
+  const isJson = /^\s*(\{|\[\s*[{\]]|(\/[/*]|```).*\n\s*\{)/.test(text);
   // The last line of a cut-off table may end in the middle of a number.
   const reading = isJson
     ? readJson(text)

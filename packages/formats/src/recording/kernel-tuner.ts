@@ -65,19 +65,28 @@ function readEntry(entry: unknown, parameters: string[], place: string): Observa
   if ('skipped' in found) return found;
   const { config } = found;
   const others = Object.entries(entry).filter(([name]) => !Object.hasOwn(config, name));
-  const shared = { config, buildMs: durationOf(entry.compile_time), finishedAt: momentOf(entry.timestamp) };
+  const buildMs = durationOf(entry.compile_time);
+  const finishedAt = momentOf(entry.timestamp);
 
   const error = errorOf(entry, others);
   if (error !== undefined) {
     const verdict = outcomes.find((outcome) => outcome === entry.tunefarm_outcome) ?? verdictOf(error);
     if (verdict === 'pruned') return { skipped: prunedReason, place };
     const outcome = verdict === undefined || verdict === 'ok' ? 'launch-error' : verdict;
-    return { ...shared, outcome, timeMs: null, message: textOf(entry.tunefarm_message) ?? error };
+    return {
+      config,
+      buildMs,
+      finishedAt,
+      outcome,
+      timeMs: null,
+      message: textOf(entry.tunefarm_message) ?? error,
+    };
   }
-  const timeMs = isTime(entry.time) ? entry.time : meanTime(entry.times);
+  const samples = samplesOf(entry.times);
+  const timeMs = durationOf(entry.time) ?? meanTime(samples);
   if (timeMs === undefined) return { skipped: 'no time and no error', place };
   const measurements = measurementsOf(others.filter(([name]) => !entryFields.has(name)));
-  return { ...shared, outcome: 'ok', timeMs, samples: samplesOf(entry.times), measurements };
+  return { config, buildMs, finishedAt, outcome: 'ok', timeMs, samples, measurements };
 }
 
 /** New files have `__error__`. Older ones put the error's name in the objective, or 1e20 in the time. */

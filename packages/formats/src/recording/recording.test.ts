@@ -58,6 +58,14 @@ test.each([
   ['thousands separators', csv.replace('1234.5', '"1,234.5"').replace('1024', '"1,024"')],
   ['units in cells', csv.replace('1234.5', '1.2345 s').replace('0.75', '750µs')],
   ['microseconds', csv.replace('time_ms', 'time_us').replace('1234.5', '1234500').replace('0.75', '750')],
+  [
+    'a row of units',
+    csv
+      .replace('time_ms,status', 'time,status\n-,-,-,[us],')
+      .replace('1234.5', '1234500')
+      .replace('0.75', '750'),
+  ],
+  ['a cache with quoted times', cache.replace('0.75', '"0.75"')],
   ['a closed cache', cache],
   ['an open cache', openCache],
   ['an open cache with no comma', openCache.slice(0, -1)],
@@ -143,6 +151,7 @@ test.each([
   ['{"tune_params_keys": ["a"], "cache": 3}', '"cache" must be an object'],
   ['{"results": [{"kernel": "k"}]}', 'not a T4 file'],
   ['{\n"cache": {,}}', 'not valid JSON'],
+  ['// Tuesday\n{"cache": {}}', 'not valid JSON'],
   ['PK\x03\x04', 'zip archive'],
   [Buffer.from([0x1f, 0x8b, 9, 9, 9, 9, 9, 9, 9, 9, 9]), 'gzip data is damaged'],
 ])('names the fault in %j', (content, cause) => {
@@ -186,9 +195,12 @@ test("T4 with no unit of its own has all its times in its measurement's", () => 
 });
 
 test('a CSV file may name its device and kernel in columns, and keeps its measurements', () => {
-  const recording = readWhole('GPU,kernel,x,time,power\nA100,blur,2,1,250\nA100,blur,4,3,260\n');
+  const recording = readWhole(
+    'GPU,kernel,x,time,power\nA100,blur,2,1,250\nA100,blur,4,3,260\nTotal,,,4,510\n',
+  );
   expect(recording).toMatchObject({ device: 'A100', kernel: 'blur', parameters: ['x'] });
   expect(recording.observations[1].measurements).toEqual({ power: 260 });
+  expect(recording.warnings).toContain('Skipped 1 row: a total (row 4).');
 });
 
 test('text that Postgres cannot store is replaced, and other escapes are kept', () => {

@@ -26,9 +26,11 @@ export function salvageJson(text: string): Salvaged {
 const entryListDepth = 2;
 
 function repair(original: string): { repaired: string; lostEntry: boolean } {
-  const text = original.replace(/"[^"\\]*(?:\\.[^"\\]*)*(?:"|\\?$)|NaN|-?Infinity/gs, (token) =>
-    token.startsWith('"') ? token : 'null',
-  );
+  const text = !/NaN|Infinity/.test(original)
+    ? original
+    : original.replace(/"[^"\\]*(?:\\.[^"\\]*)*(?:"|\\?$)|NaN|-?Infinity/gs, (token) =>
+        token.startsWith('"') ? token : 'null',
+      );
   const closers: string[] = [];
   let whole: { end: number; closing: string } | undefined;
   for (const { 0: token, index } of text.matchAll(/"[^"\\]*(?:\\.[^"\\]*)*(?:"|\\?$)|[[\]{}]/gs)) {

@@ -11,7 +11,7 @@ import {
   textOf,
 } from './facts.ts';
 import type { JsonFormat, JsonObject, Observation, Reading, Skipped, Trials } from './types.ts';
-import { isObject, isTime, meanTime, millisecondsPer, prunedReason, verdictOf } from './vocabulary.ts';
+import { isObject, meanTime, millisecondsPer, prunedReason, verdictOf } from './vocabulary.ts';
 
 export const t4Results: JsonFormat = { recognises: (document) => 'results' in document, read: readT4 };
 
@@ -83,7 +83,7 @@ function timingOf(measurements: JsonObject[], objectives: unknown): JsonObject |
   const names: unknown[] = ['time', ...(Array.isArray(objectives) ? objectives : []), 'TotalDuration'];
   const timings = new Map(
     measurements
-      .filter((item) => isTime(item.value) && (item.name === 'time' || unitOf(item) !== undefined))
+      .filter((item) => durationOf(item.value) && (item.name === 'time' || unitOf(item) !== undefined))
       .map((item) => [item.name, item]),
   );
   return timings.get(names.find((name) => timings.has(name)));

@@ -42,9 +42,8 @@ export function isTime(value: unknown): value is number {
   return typeof value === 'number' && value >= shortestTime && value < failureMark;
 }
 
-export function meanTime(samples: unknown): number | undefined {
-  if (!Array.isArray(samples) || samples.length === 0 || !samples.every(isTime)) return undefined;
-  return samples.reduce((sum, sample) => sum + sample, 0) / samples.length;
+export function meanTime(samples: number[] | undefined): number | undefined {
+  return samples && samples.reduce((sum, sample) => sum + sample, 0) / samples.length;
 }
 
 export function isObject(value: unknown): value is Record<string, unknown> {

@@ -34,7 +34,7 @@ const scalarNames = new Map(
 );
 
 function readType(field: Field): VectorType {
-  const name = field.text();
+  const name = field.text().toLowerCase();
   const vector = vectorTypes.get(scalarNames.get(name) ?? name);
   if (vector) return vector;
   const hint = didYouMean(name, [...scalarNames.keys(), ...vectorTypes.keys()]);

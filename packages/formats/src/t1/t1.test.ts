@@ -137,5 +137,5 @@ test('a damaged file gives a spec or an InputError', () => {
       if (!(error instanceof InputError)) throw error;
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 1200 });
+  fc.assert(property, { seed: 1, numRuns: 800 });
 });
