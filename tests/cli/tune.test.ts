@@ -57,8 +57,9 @@ test('the 48 configs of matmul are all ok, and a second run measures none again'
 });
 
 test('a built-in family tunes at an awkward size', async () => {
-  const [model] = (await cliJson(['tune', 'gemm', '--problem', 'm=33,n=47,k=19', '--budget', '3', ...data]))
-    .models;
+  const [model] = (
+    await cliJson(['tune', 'gemm/tiled', '--problem', 'm=33,n=47,k=19', '--budget', '3', ...data])
+  ).models;
   expect(model).toMatchObject({ counts: { ok: 3 }, best: { family: 'gemm/tiled', verified: true } });
 });
 

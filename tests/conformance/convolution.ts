@@ -1,4 +1,10 @@
+import type { Problem } from '@tunefarm/plan';
 import { coordinates, indexer } from './coordinates.ts';
+
+type Size =
+  'batch' | 'channels' | 'height' | 'width' | 'filters' | 'filterHeight' | 'filterWidth' | 'stride' | 'pad';
+type Layer = Record<Size, number> & { layout: string; relu?: boolean; pool?: number };
+type Inputs<Name extends string> = Record<Name, ArrayLike<number>>;
 
 const shapes = [
   'batch=2,channels=19,height=11,width=14,filters=35,layout=NHWC',
@@ -23,8 +29,9 @@ const extremeShapes = [
   'vgg16-conv5-3',
 ];
 
-function geometry(problem) {
-  const { batch, channels, height, width, filters, filterHeight, filterWidth, stride, pad, layout } = problem;
+function geometry(problem: Problem) {
+  const { batch, channels, height, width, filters, filterHeight, filterWidth, stride, pad, layout } =
+    problem as Layer;
   const rows = Math.floor((height + 2 * pad - filterHeight) / stride) + 1;
   const columns = Math.floor((width + 2 * pad - filterWidth) / stride) + 1;
   const pixelAt = indexer(layout, [batch, channels, height, width]);
@@ -32,7 +39,7 @@ function geometry(problem) {
   const outputAt = indexer(layout, [batch, filters, rows, columns]);
 
   // Goes from each pixel to the outputs that see it, where the kernels gather.
-  function forEachProduct(visit) {
+  function forEachProduct(visit: (pixel: number, weight: number, output: number) => void) {
     for (const [channel, y, x, r, s] of coordinates(channels, height, width, filterHeight, filterWidth)) {
       const p = (y + pad - r) / stride;
       const q = (x + pad - s) / stride;
@@ -57,20 +64,28 @@ export const conv2d = {
     'batch=1,channels=3,height=7,width=6,filters=5,layout=NHWC,bias=true,pool=2',
   ],
   extremeShapes,
-  compute(problem, { images, weights, biases }) {
-    const { batch, filters, layout, relu, pool = 1 } = problem;
+  compute(
+    problem: Problem,
+    { images, weights, biases }: Inputs<'images' | 'weights'> & Partial<Inputs<'biases'>>,
+  ) {
+    const { batch, filters, layout, relu, pool = 1 } = problem as Layer;
     const { rows, columns, outputAt, forEachProduct } = geometry(problem);
     const sums = new Float64Array(batch * filters * rows * columns);
     forEachProduct((pixel, weight, output) => {
-      sums[output] += images[pixel] * weights[weight];
+      sums[output]! += images[pixel]! * weights[weight]!;
     });
-    const sizes = [batch, filters, Math.floor(rows / pool), Math.floor(columns / pool)];
+    const sizes: [number, number, number, number] = [
+      batch,
+      filters,
+      Math.floor(rows / pool),
+      Math.floor(columns / pool),
+    ];
     const pooledAt = indexer(layout, sizes);
     const outputs = new Float64Array(sizes.reduce((a, b) => a * b)).fill(relu ? 0 : Number.NEGATIVE_INFINITY);
     for (const [image, filter, p, q, down, across] of coordinates(...sizes, pool, pool)) {
       const value =
-        sums[outputAt(image, filter, p * pool + down, q * pool + across)] + (biases?.[filter] ?? 0);
-      outputs[pooledAt(image, filter, p, q)] = Math.max(outputs[pooledAt(image, filter, p, q)], value);
+        sums[outputAt(image, filter, p * pool + down, q * pool + across)]! + (biases?.[filter] ?? 0);
+      outputs[pooledAt(image, filter, p, q)] = Math.max(outputs[pooledAt(image, filter, p, q)]!, value);
     }
     return { outputs };
   },
@@ -80,12 +95,11 @@ export const backwardData = {
   shapes,
   simulatedShapes,
   extremeShapes,
-  compute(problem, { outputGradients, weights }) {
-    const imageGradients = new Float64Array(
-      problem.batch * problem.channels * problem.height * problem.width,
-    );
+  compute(problem: Problem, { outputGradients, weights }: Inputs<'outputGradients' | 'weights'>) {
+    const { batch, channels, height, width } = problem as Layer;
+    const imageGradients = new Float64Array(batch * channels * height * width);
     geometry(problem).forEachProduct((pixel, weight, output) => {
-      imageGradients[pixel] += outputGradients[output] * weights[weight];
+      imageGradients[pixel]! += outputGradients[output]! * weights[weight]!;
     });
     return { imageGradients };
   },
@@ -95,11 +109,11 @@ export const backwardFilter = {
   shapes,
   simulatedShapes,
   extremeShapes,
-  compute(problem, { images, outputGradients }) {
-    const { filters, channels, filterHeight, filterWidth } = problem;
+  compute(problem: Problem, { images, outputGradients }: Inputs<'images' | 'outputGradients'>) {
+    const { filters, channels, filterHeight, filterWidth } = problem as Layer;
     const weightGradients = new Float64Array(filters * channels * filterHeight * filterWidth);
     geometry(problem).forEachProduct((pixel, weight, output) => {
-      weightGradients[weight] += outputGradients[output] * images[pixel];
+      weightGradients[weight]! += outputGradients[output]! * images[pixel]!;
     });
     return { weightGradients };
   },

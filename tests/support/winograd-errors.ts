@@ -85,7 +85,7 @@ export async function measureError(device: PlanDevice, entry: PublishedError): P
     fills[name] = fill;
     inputs[name] = Float64Array.from({ length }, (_, element) => randomElement(fill, type, element));
   }
-  const { images, weights, outputGradients } = inputs;
+  const { images = [], weights = [], outputGradients = [] } = inputs;
   const results =
     operation.name === 'conv2d'
       ? conv2d.compute(problem, { images, weights, biases: undefined })
