@@ -25,7 +25,9 @@ export function draftBeast(dialect: Dialect, correlation: Correlation, config: C
 
   // Staged, this is the paper's loop: K_BLK terms to a pass, with zeros for the padding. Otherwise the loops
   // take only those taps that fall inside the image, so that padding costs nothing.
-  const reduction: Reduction = tiling.staged ? { steps: { channel, r, s } } : { loops: { r, s }, steps: { channel } };
+  const reduction: Reduction = tiling.staged
+    ? { steps: { channel, r, s } }
+    : { loops: { r, s }, steps: { channel } };
   const access = { ...pixelAccess(window), ...(!tiling.staged && { bounds: [] }) };
   const weights = prepareWeights(dialect, tiling.rows, correlation, reduction, config.PACK === true);
   const operands = {
