@@ -55,7 +55,8 @@ export function Compose() {
         <Loaded query={query}>
           {(sweeps) => {
             const rows = sweeps.filter(
-              (sweep) => !sweep.chosen && sweep.searches.some(({ state }) => state === 'done'),
+              (sweep) =>
+                !sweep.chosen && !sweep.imported && sweep.searches.some(({ state }) => state === 'done'),
             );
             if (rows.length === 0)
               return <NoSweeps>A bundle is made of winners, and no sweep has one yet.</NoSweeps>;

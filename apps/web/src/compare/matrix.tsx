@@ -117,7 +117,7 @@ function MatrixTable({ matrix, side }: { matrix: Matrix; side: Side }) {
   return (
     <TableCard
       title="Winners on other device models"
-      hint={`For A’s kernel and problem, ${side.sweep.kernel} ${formatValues(matrix.problem)}. Each cell is a speed, as a share of that column’s own winner.`}
+      hint={`For A’s kernel and problem, ${[side.sweep.kernel, formatValues(matrix.problem)].join(' ').trim()}. Each cell is a speed, as a share of that column’s own winner.`}
       actions={
         <>
           {!matrix.verified && <Unverified />}

@@ -144,22 +144,26 @@ export function ScatterFigure({ a, b }: { a: Side; b: Side }) {
     >
       {mayChange && shared.length > 0 && !isOnePlace && (
         <Group gap="xs">
-          <Button
-            variant="default"
-            size="compact-xs"
-            disabled={measure.isPending || a.search.bestMs === null}
-            onClick={() => measure.mutate(() => fastestOnOther(a, b, shared))}
-          >
-            Measure A’s best {fastestCount} on B
-          </Button>
-          <Button
-            variant="default"
-            size="compact-xs"
-            disabled={measure.isPending || b.search.bestMs === null}
-            onClick={() => measure.mutate(() => fastestOnOther(b, a, shared))}
-          >
-            Measure B’s best {fastestCount} on A
-          </Button>
+          {!b.sweep.imported && (
+            <Button
+              variant="default"
+              size="compact-xs"
+              disabled={measure.isPending || a.search.bestMs === null}
+              onClick={() => measure.mutate(() => fastestOnOther(a, b, shared))}
+            >
+              Measure A’s best {fastestCount} on B
+            </Button>
+          )}
+          {!a.sweep.imported && (
+            <Button
+              variant="default"
+              size="compact-xs"
+              disabled={measure.isPending || b.search.bestMs === null}
+              onClick={() => measure.mutate(() => fastestOnOther(b, a, shared))}
+            >
+              Measure B’s best {fastestCount} on A
+            </Button>
+          )}
         </Group>
       )}
     </Figure>

@@ -24,7 +24,10 @@ export function sidesOf(sweeps: SweepSummary[]): Side[] {
       .flatMap((search) =>
         search.families.map((family) => {
           const modelName = modelLabel(search.model, models);
-          const label = [`#${sweep.id} ${family} on ${modelName}`, formatValues(search.problem)]
+          const label = [
+            `#${sweep.id} ${family} on ${modelName}${sweep.imported ? ' (imported)' : ''}`,
+            formatValues(search.problem),
+          ]
             .filter(Boolean)
             .join(' · ');
           const key = search.families.length > 1 ? `${search.id}:${family}` : String(search.id);

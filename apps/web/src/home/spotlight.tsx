@@ -38,7 +38,7 @@ function SweepCard({ sweep }: { sweep: Sweep }) {
   const view = search && defaultView(search);
   const hint = (
     <Group gap="0 10px">
-      <Status state={sweep.state} />
+      <Status state={sweep.settings.imported ? 'imported' : sweep.state} />
       {search && <span>{counted(search.results, 'trial')}</span>}
       {search?.bestMs && (
         <span>

@@ -31,7 +31,7 @@ function Stat({ label, value, children }: { label: string; value: ReactNode; chi
 }
 
 function Stats({ search, forEnergy }: { search: Search; forEnergy: boolean }) {
-  const { winner, flops, results, target, counts, reused, spaces } = search;
+  const { winner, flops, results, target, counts, reused, spaces, imported } = search;
   const bestMs = winner?.timeMs ?? search.bestMs;
   const sum = (key: 'valid' | 'cartesian') => spaces.reduce((total, space) => total + space[key], 0);
   const interval = winner && `95% interval ${formatMs(winner.lowMs)} to ${formatMs(winner.highMs)}`;
@@ -39,7 +39,7 @@ function Stats({ search, forEnergy }: { search: Search; forEnergy: boolean }) {
   return (
     <dl className="stats">
       <Stat
-        label={winner ? 'Winner, in the finals' : 'Best so far'}
+        label={winner ? 'Winner, in the finals' : imported ? 'Fastest recorded' : 'Best so far'}
         value={bestMs === null ? '–' : formatResult(flops, bestMs)}
       >
         {interval ?? (flops && bestMs !== null ? formatMs(bestMs) : null)}
@@ -49,12 +49,14 @@ function Stats({ search, forEnergy }: { search: Search; forEnergy: boolean }) {
           for one run
         </Stat>
       )}
-      <Stat
-        label={forEnergy ? 'Saving' : 'Speed-up'}
-        value={winner?.speedUp ? `${formatFigure(winner.speedUp)}×` : '–'}
-      >
-        {winner?.speedUp ? 'over the default config' : noSpeedUp}
-      </Stat>
+      {!imported && (
+        <Stat
+          label={forEnergy ? 'Saving' : 'Speed-up'}
+          value={winner?.speedUp ? `${formatFigure(winner.speedUp)}×` : '–'}
+        >
+          {winner?.speedUp ? 'over the default config' : noSpeedUp}
+        </Stat>
+      )}
       <Stat
         label="Trials"
         value={isOpen(search) ? `${formatCount(results)} of ${formatCount(target)}` : formatCount(results)}
@@ -63,7 +65,7 @@ function Stats({ search, forEnergy }: { search: Search; forEnergy: boolean }) {
         {formatCount(counts.ok ?? 0)} ok, {formatCount(Math.max(0, results - (counts.ok ?? 0)))} failed
         {reused > 0 && `, ${formatCount(reused)} reused`}
       </Stat>
-      <Stat label="Valid configs" value={formatCount(sum('valid'))}>
+      <Stat label={imported ? 'Recorded configs' : 'Valid configs'} value={formatCount(sum('valid'))}>
         of {formatCount(sum('cartesian'))} in all
       </Stat>
     </dl>
@@ -71,14 +73,14 @@ function Stats({ search, forEnergy }: { search: Search; forEnergy: boolean }) {
 }
 
 export function SearchSummary({ search, forEnergy }: { search: Search; forEnergy: boolean }) {
-  const { model, problem, state, message, waiting, winner, verified } = search;
+  const { model, problem, state, message, waiting, winner, fastest, verified, imported } = search;
   return (
     <Card
       title={model.name}
       hint={
         <Group gap="0 10px">
           <span>{formatValues(problem)}</span>
-          {model.driverVersion && <Clipped text={`driver ${model.driverVersion}`} />}
+          {model.driverVersion && !imported && <Clipped text={`driver ${model.driverVersion}`} />}
         </Group>
       }
       actions={
@@ -98,6 +100,13 @@ export function SearchSummary({ search, forEnergy }: { search: Search; forEnergy
         </Notice>
       )}
       <Stats search={search} forEnergy={forEnergy} />
+      {fastest && (
+        <Group gap="2px 10px" fz="xs">
+          <TrialLink id={fastest.id}>Fastest config</TrialLink>
+          {search.spaces.length > 1 && <Tag>{fastest.family}</Tag>}
+          <Values values={fastest.config} />
+        </Group>
+      )}
       {winner && (
         <Group gap="2px 10px" fz="xs">
           <TrialLink id={winner.trialId}>Winning config</TrialLink>
@@ -105,6 +114,12 @@ export function SearchSummary({ search, forEnergy }: { search: Search; forEnergy
           <Values values={winner.config} />
           {winner.ties.length > 0 && <Tag tone="info">tied with {counted(winner.ties.length, 'other')}</Tag>}
           {winner.clock === 'host' && <Tag tone="warn">by the host’s clock</Tag>}
+        </Group>
+      )}
+      {winner?.roofline && (
+        <Group gap="2px 10px" fz="xs">
+          <strong>Roofline</strong>
+          <span className={winner.roofline.bound ? undefined : 'muted'}>{winner.roofline.summary}</span>
         </Group>
       )}
     </Card>
@@ -145,7 +160,7 @@ export function SearchTable({ sweep: { searches, settings }, current }: { sweep:
     { title: 'Problem', only: 'file', value: (row) => formatValues(row.problem) },
     {
       title: 'State',
-      only: 'wide',
+      only: current.imported ? 'file' : 'wide',
       value: (row) => row.state,
       cell: (row) => <Status state={row.waiting ? 'waiting' : row.state} />,
     },
@@ -165,7 +180,7 @@ export function SearchTable({ sweep: { searches, settings }, current }: { sweep:
     {
       title: 'Speed-up',
       right: true,
-      only: 'wide',
+      only: current.imported ? 'file' : 'wide',
       value: (row) => row.winner?.speedUp ?? null,
       cell: ({ winner }) => (winner?.speedUp ? `${formatFigure(winner.speedUp)}×` : '–'),
     },

@@ -57,6 +57,11 @@ function describeSettings({
     .join(' · ');
 }
 
+function describeFiles(recordings: { files: string[] }[]): string {
+  const files = recordings.flatMap((recording) => recording.files);
+  return files.length > 1 ? counted(files.length, 'file') : files[0]!.replace(/^.*[\\/]/, '');
+}
+
 function Analysis({ view }: { view: View }) {
   return (
     <>
@@ -64,12 +69,12 @@ function Analysis({ view }: { view: View }) {
         <BestSoFarFigure view={view} />
         <HistogramFigure view={view} />
         <ImportanceFigure view={view} />
-        <FunnelFigure space={view.space} />
+        <FunnelFigure space={view.space} imported={view.search.imported} />
         <TradeOffFigures view={view} />
         <PredictionsFigure view={view} />
       </div>
       <ParallelFigure view={view} />
-      <Finalists search={view.search} />
+      {!view.search.imported && <Finalists search={view.search} />}
       <div className="columns">
         <Families view={view} />
         <Failures view={view} />
@@ -90,17 +95,20 @@ function SweepBody({ sweep }: { sweep: Sweep }) {
       {sweep.kernel} <span className="muted">#{sweep.id}</span>
     </>
   );
+  const { imported } = sweep.settings;
   const took =
     sweep.finishedAt &&
     `, took ${formatDuration(Date.parse(sweep.finishedAt) - Date.parse(sweep.createdAt))}`;
   const hint = (
     <Group gap="2px 10px" fz="xs">
       <span role="status">
-        <Status state={sweep.state} />
+        <Status state={imported ? 'imported' : sweep.state} />
       </span>
       <span>
-        Started <Ago time={sweep.createdAt} /> by {sweep.createdBy}
-        {took} · {describeSettings(sweep.settings)}
+        {imported ? 'Added' : 'Started'} <Ago time={sweep.createdAt} /> by {sweep.createdBy}
+        {imported
+          ? ` from ${describeFiles(imported)}`
+          : `${took ?? ''} · ${describeSettings(sweep.settings)}`}
       </span>
       {sweep.networkId !== null && <Link href={networkPath(sweep.networkId)}>Part of a network</Link>}
     </Group>

@@ -23,6 +23,7 @@ function fastestSearch({ problems, searches }: SweepSummary) {
   return searches.filter(({ bestMs }) => bestMs !== null).sort((a, b) => a.bestMs! - b.bestMs!)[0];
 }
 
+const stateOf = ({ imported, state }: SweepSummary) => (imported ? 'imported' : state);
 const isVerified = ({ searches }: SweepSummary) => searches.every(({ verified }) => verified);
 
 export const sweepNameColumn: Column<SweepSummary> = {
@@ -61,7 +62,7 @@ const columns: Column<SweepSummary>[] = [
   { title: 'Id', only: 'file', value: (row) => row.id },
   sweepNameColumn,
   { title: 'Problem', only: 'file', value: describeProblems },
-  { title: 'State', value: (row) => row.state, cell: (row) => <Status state={row.state} /> },
+  { title: 'State', value: stateOf, cell: (row) => <Status state={stateOf(row)} /> },
   modelsColumn,
   {
     title: 'Trials',

@@ -6,6 +6,7 @@ import {
   CirclePause,
   CirclePlay,
   CircleX,
+  FileInput,
   Hourglass,
   TriangleAlert,
   Unplug,
@@ -14,7 +15,7 @@ import type { ReactNode } from 'react';
 import type { Device } from '../api/client.ts';
 import { formatAgo, formatResult, formatValues } from '../text/format.ts';
 
-type State = SweepState | SearchState | Device['status'] | Outcome;
+type State = 'imported' | SweepState | SearchState | Device['status'] | Outcome;
 type Tone = 'good' | 'info' | 'warn' | 'bad' | 'quiet';
 
 // Each has a shape and a word, so that colour is never the only sign.
@@ -28,6 +29,7 @@ const looks: Record<State, [Tone, typeof Ban]> = {
   draining: ['warn', Hourglass],
   waiting: ['warn', Hourglass],
   idle: ['quiet', CircleDashed],
+  imported: ['quiet', FileInput],
   cancelled: ['quiet', Ban],
   offline: ['bad', Unplug],
   done: ['good', CircleCheck],
@@ -68,7 +70,10 @@ export function Tag({
 
 export function Unverified() {
   return (
-    <Tag tone="warn" title="The kernel has no reference, so its output may be wrong.">
+    <Tag
+      tone="warn"
+      title="Its output may be wrong: the kernel has no reference, or the trials were imported."
+    >
       <TriangleAlert size={11} aria-hidden /> unverified
     </Tag>
   );

@@ -4,7 +4,9 @@ import { distinct } from '../../charts/palette.ts';
 import { categoryAxis, type Draw, legend, plotArea, tooltip, valueAxis } from '../../charts/parts.ts';
 import { counted, formatCount, formatShare, formatTick } from '../../text/format.ts';
 
-type Funnel = Pick<SpaceSummary, 'cartesian' | 'valid' | 'funnel'>;
+type Funnel = Pick<SpaceSummary, 'cartesian' | 'valid' | 'funnel' | 'pruning'>;
+/** An import's rows are not constraints, and have no class. */
+type Shown = Funnel & { imported: boolean };
 
 const classColours: Record<ConstraintClass, string> = {
   algorithm: distinct.blue,
@@ -14,7 +16,7 @@ const classColours: Record<ConstraintClass, string> = {
 
 export const funnelHeight = (rows: number) => Math.max(190, 76 + 20 * rows);
 
-const drawFunnel: Draw<Funnel> = ({ cartesian, funnel }, palette, width) => {
+const drawFunnel: Draw<Shown> = ({ cartesian, funnel, imported }, palette, width) => {
   let left = cartesian;
   const rows = funnel.map((row) => {
     left -= row.pruned;
@@ -36,12 +38,12 @@ const drawFunnel: Draw<Funnel> = ({ cartesian, funnel }, palette, width) => {
         inverse: true,
       },
     ],
-    legend: legend(palette),
+    legend: { ...legend(palette), show: !imported },
     tooltip: {
       ...tooltip(palette, ({ dataIndex }) => {
         const row = rows[dataIndex]!;
         return [
-          `${row.name ?? 'Constraint'} (${row.class})`,
+          `${row.name ?? 'Constraint'}${imported ? '' : ` (${row.class})`}`,
           row.text,
           `Prunes ${counted(row.pruned, 'config')}, and leaves ${formatCount(row.left)}`,
         ];
@@ -62,24 +64,37 @@ const drawFunnel: Draw<Funnel> = ({ cartesian, funnel }, palette, width) => {
 };
 
 export function FunnelFigure({
-  space: { cartesian, valid, funnel },
+  space: { cartesian, valid, funnel, pruning },
   title = 'Pruning funnel',
+  imported = false,
 }: {
   space: Funnel;
   title?: string;
+  imported?: boolean;
 }) {
-  const hint = `${formatCount(valid)} of ${counted(cartesian, 'config')} pass every constraint (${formatShare(valid / cartesian)}).`;
+  const hint = `${formatCount(valid)} of ${counted(cartesian, 'config')} ${imported ? 'are recorded' : 'pass every constraint'} (${formatShare(valid / cartesian)}).`;
   return (
     <Figure
       title={title}
       hint={hint}
       draw={drawFunnel}
-      data={funnel.length > 0 ? { cartesian, valid, funnel } : null}
-      empty="This space has no constraints, so nothing is pruned."
+      data={funnel.length > 0 ? { cartesian, valid, funnel, imported } : null}
+      empty={
+        imported
+          ? 'Every combination of the values is recorded.'
+          : 'This space has no constraints, so nothing is pruned.'
+      }
       height={funnelHeight(funnel.length)}
       summarise={() =>
         funnel.map(({ name, text, pruned }) => `${name ?? text} prunes ${formatCount(pruned)}`).join('; ')
       }
-    />
+    >
+      {pruning && (
+        <div className="muted small">
+          The hardware-aware rules leave {formatCount(valid)} of {formatCount(pruning.before)}.
+          {pruning.skipped.map(({ name, reason }) => ` The ${name} is skipped: ${reason}.`)}
+        </div>
+      )}
+    </Figure>
   );
 }

@@ -17,7 +17,7 @@ export function freeParameters({ space }: View, filters: Filter[]) {
   return space.parameters.filter(({ name, values }) => values.length > 1 && !pinned.includes(name));
 }
 
-/** Fills each axis that was not chosen with the parameter that matters most. Undefined until that is known. */
+/** Fills each axis that was not chosen with the parameter that matters most, of those that suit an axis. Undefined until that is known. */
 export function useAxes(view: View, chosen: Partial<Axes>) {
   const isComplete = chosen.x !== undefined && chosen.y !== undefined;
   const { data, error } = useQuery(
@@ -32,6 +32,8 @@ export function useAxes(view: View, chosen: Partial<Axes>) {
   const ranked = data.parameters
     .filter(({ name }) => free.includes(name) && !taken.includes(name))
     .sort((a, b) => (isSettled ? 0 : b.values - a.values || free.indexOf(a.name) - free.indexOf(b.name)))
+    // A switch may matter most, but two of them make a map of four cells.
+    .sort((a, b) => Number(a.values <= 2) - Number(b.values <= 2))
     .sort((a, b) => Number(a.values > mostValues) - Number(b.values > mostValues));
   // The longer axis goes across, where there is more room.
   const best = ranked.slice(0, chosen.x || chosen.y ? 1 : 2).sort((a, b) => b.values - a.values);

@@ -8,7 +8,7 @@ type Samples = Pick<OkResult, 'samples' | 'hostSamples' | 'clock' | 'runsPerSamp
 const drawSamples: Draw<Samples> = ({ samples, hostSamples, clock }, palette) => {
   const lists = [
     { name: `${clock} clock`, times: samples, color: palette.main, symbol: 'circle' },
-    ...(clock === 'event'
+    ...(clock === 'event' && hostSamples.length > 0
       ? [{ name: 'host clock', times: hostSamples, color: palette.edge, symbol: 'diamond' }]
       : []),
   ];
@@ -16,7 +16,7 @@ const drawSamples: Draw<Samples> = ({ samples, hostSamples, clock }, palette) =>
     grid: { ...plotArea, bottom: 24 },
     xAxis: { ...valueAxis(palette, 'Sample'), min: 0, minInterval: 1, splitLine: { show: false } },
     yAxis: valueAxis(palette, 'Time', (ms) => (ms === 0 ? '0' : formatMs(ms))),
-    legend: legend(palette),
+    legend: { ...legend(palette), show: clock === 'host' || hostSamples.length > 0 },
     tooltip: tooltip(palette, ({ seriesIndex = 0, dataIndex }) => {
       const { name, times } = lists[seriesIndex]!;
       return [formatMs(times[dataIndex]!), `Sample ${dataIndex + 1}, by the ${name}`];
@@ -33,13 +33,19 @@ const drawSamples: Draw<Samples> = ({ samples, hostSamples, clock }, palette) =>
 
 export function SamplesFigure({
   result: { samples, hostSamples, clock, runsPerSample },
+  imported,
 }: {
   result: Samples;
+  imported: boolean;
 }) {
   return (
     <Figure
       title="Samples"
-      hint={`The trial’s time is the median of ${counted(samples.length, 'sample')}, each of ${counted(runsPerSample, 'run')}.`}
+      hint={
+        imported
+          ? `Its file has ${counted(samples.length, 'sample')}.`
+          : `The trial’s time is the median of ${counted(samples.length, 'sample')}, each of ${counted(runsPerSample, 'run')}.`
+      }
       draw={drawSamples}
       data={{ samples, hostSamples, clock, runsPerSample }}
       height={200}

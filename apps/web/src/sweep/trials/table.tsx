@@ -8,6 +8,7 @@ import { Status, Tag, Unverified } from '../../ui/marks.tsx';
 import { saveCsv } from '../../ui/save.ts';
 import { type Column, CsvButton, csvRows, DataTable } from '../../ui/table.tsx';
 import { changeUrl, useUrl } from '../../ui/url-state.ts';
+import { ExportTrials } from '../export-trials.tsx';
 import { speedColumns, TrialLink, timeColumn, verifiedColumn } from '../result-columns.tsx';
 import { requestOf, type View } from '../view.ts';
 
@@ -108,13 +109,17 @@ export function TrialTable({ view }: { view: View }) {
         data={[{ value: '', label: 'All outcomes' }, ...seen]}
         onChange={({ target }) => changeUrl({ outcome: target.value || null, page: null }, 'replace')}
       />
+      <ExportTrials view={view} />
       <CsvButton title="Trials" onClick={() => save.mutate()} loading={save.isPending} />
     </>
   );
   return (
     <Card
       title="Trials"
-      hint={query.data && `${counted(query.data.total, 'trial')}. Open one for its source, log and samples.`}
+      hint={
+        query.data &&
+        `${counted(query.data.total, 'trial')}. Open one for ${view.search.imported ? 'what its file holds' : 'its source, log and samples'}.`
+      }
       actions={actions}
     >
       <Loaded query={query} height={300}>
