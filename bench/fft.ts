@@ -1,10 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { formatValues } from '@tunefarm/plan';
-import { timeInTurns } from './bandwidth.ts';
 import { onNewFarm } from './cli.ts';
 import type { ClfftJob } from './fft-clfft.ts';
-import { onPlanDevice, tuneWinner } from './kernels-timing.ts';
+import { onPlanDevice, timeInterleaved, tuneWinner } from './kernels-timing.ts';
 
 const target = 1.5;
 const runs = 21;
@@ -16,14 +15,14 @@ export async function benchFft(budget = 16): Promise<void> {
   );
   await onPlanDevice(async (device) => {
     // clFFT runs in another process, so it cannot take turns. Ours runs before and after, and the worse counts.
-    const [before] = await timeInTurns(device, [winner], runs);
+    const [before] = await timeInterleaved(device, [winner], runs);
     const clfftMs = timeClfft({
       library: device.library,
       deviceIndex: device.index,
       problem: winner.problem,
       runs,
     });
-    const [after] = await timeInTurns(device, [winner], runs);
+    const [after] = await timeInterleaved(device, [winner], runs);
     const ms = Math.max(before!, after!);
     console.log(`FFT after ${budget} trials, in medians of ${runs} runs, on ${device.info.name}`);
     console.log(`  ${winner.family} ${formatValues(winner.problem)}: ${ms.toFixed(2)} ms`);

@@ -1,9 +1,9 @@
 import { findKernel } from '@tunefarm/kernels';
 import { byteSize, formatValues } from '@tunefarm/plan';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
-import { findCopy, timeAgainstCopy, timeInTurns } from './bandwidth.ts';
+import { findCopy, timeAgainstCopy } from './bandwidth.ts';
 import { onNewFarm } from './cli.ts';
-import { onPlanDevice, tuneWinner, type Winner } from './kernels-timing.ts';
+import { onPlanDevice, timeInterleaved, tuneWinner, type Winner } from './kernels-timing.ts';
 
 /** Each moves 384 MB, which is more than a cache holds: 16 and 4 times the guide's 3264×2448 pixels. */
 const sobelProblems = ['width=13056,height=9792', 'width=6528,height=4896,storage=float'];
@@ -60,7 +60,7 @@ async function compareEpsilon(device: PlanDevice, winner: Winner): Promise<void>
     plan: family.plan(problem, presets[name]!),
     fills,
   }));
-  const [ms, ...baselineMs] = await timeInTurns(device, [winner, ...baselines], 3);
+  const [ms, ...baselineMs] = await timeInterleaved(device, [winner, ...baselines], 3);
   console.log(`  epsilon ${formatValues(problem)}: ${ms!.toFixed(2)} ms`);
   console.log(`    ${formatValues(winner.config, ' ')}`);
   for (const [index, label] of Object.values(epsilonBaselines).entries()) {

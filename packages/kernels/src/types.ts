@@ -54,9 +54,28 @@ export interface Family {
     workspace?: string;
     error?: string;
   };
+  /** What its configs use, by which the hardware-aware rules prune. */
+  usage?(problem: Problem): Usage | undefined;
+  /** It does less arithmetic than its operation counts. */
+  savesFlops?: boolean;
   model?: TimeModel;
   /** Throws an InputError for a config whose sizes make no sense, such as a launch of 0 items. */
   plan(problem: Problem, config: Config): Plan;
+}
+
+/** Expressions, like constraints. */
+export interface Usage {
+  groupItems: string;
+  /** Of 32 bits, in one item. */
+  registers: string;
+  /** The distinct bytes that a group reads through the cache in one pass of its main loop. */
+  groupBytes: string;
+  /** In elements. */
+  loadWidth: string;
+  /** Absent where it never does. */
+  usesLocalMemory?: string;
+  /** For each read-only tensor that can be an image, the knob that makes it one. */
+  imageFlags: string[];
 }
 
 /** Predicts a family's times from a few micro-benchmarks. */

@@ -5,6 +5,7 @@ export * from './errors.ts';
 export * from './lease.ts';
 export * from './network.ts';
 export * from './plan.ts';
+export * from './profile.ts';
 export * from './program-text.ts';
 export * from './self-contained.ts';
 export * from './shell.ts';

@@ -8,6 +8,7 @@ import {
   valueSchema,
 } from './config.ts';
 import type { Objective } from './lease.ts';
+import type { Pruning } from './profile.ts';
 
 /** For each problem on each device model. The search ends at whichever limit comes first. */
 export const budgetSchema = z.strictObject({
@@ -80,8 +81,10 @@ export interface SweepSettings {
   objective?: Objective;
   /** The sweep whose kernel this one took over, as it was then. */
   basedOn: number | null;
-  /** Where the farm made the sweep for a bundle's sake, and its winner means nothing. */
-  purpose?: 'cross-trials' | 'check';
+  /** Where the farm made the sweep for a bundle's sake or to probe a device, and its winner means nothing. */
+  purpose?: 'cross-trials' | 'check' | 'probes';
+  /** False switches the hardware-aware rules off. */
+  pruning?: boolean;
   /** For a check: the file that holds its plans. */
   plansHash?: string;
   /** For one run of a variant. When null, it grows with the problem's FLOP count. */
@@ -107,6 +110,8 @@ export interface SpaceSummary {
   cartesian: number;
   valid: number;
   funnel: FunnelRow[];
+  /** Present where the device model's profile was used for pruning. */
+  pruning?: Pruning;
   /** Null where the space is empty. */
   defaultConfig: Config | null;
 }

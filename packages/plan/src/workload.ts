@@ -26,6 +26,8 @@ function workloadOf<P extends z.ZodType>(plan: P) {
     fills: z.record(z.string(), fillSchema),
     /** By the name of an output. One with no entry must match exactly. */
     tolerances: z.record(z.string(), toleranceSchema),
+    /** Small outputs whose elements a finalist's result gives as measurements: `name[0]` and so on. */
+    readBack: z.array(z.string()).optional(),
     /** With none, results are unverified. */
     reference: z
       .discriminatedUnion('kind', [

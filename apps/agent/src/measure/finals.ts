@@ -11,6 +11,7 @@ import { throttledNote } from './timing/heat.ts';
 import { firstRun, laterRun, load, okResult, runsPerSample, sample, type Timing } from './timing/sampling.ts';
 import { type Fault, failureOf, type Variant, variantOf } from './variant.ts';
 import { reset } from './verification/contents.ts';
+import { readBack } from './verification/read-back.ts';
 import { ensureExpectations } from './verification/reference.ts';
 
 interface Finalist {
@@ -19,6 +20,7 @@ interface Finalist {
   /** In millijoules: one for each round where energy is sought, else one at the end. */
   energies: (number | null)[];
   runs: number;
+  readBack: Record<string, number>;
   staged: Staged | null;
   fault: Fault | null;
   /** So far behind that it sits out the remaining rounds. */
@@ -45,7 +47,16 @@ export async function runFinals(job: Job): Promise<TrialResult[]> {
   await fillDriverCache(job, variants);
   const finalists = variants.map((variant): Finalist => {
     const timing = { readings: [], setup: null, error: null };
-    return { variant, timing, energies: [], runs: 1, staged: null, fault: null, retired: false };
+    return {
+      variant,
+      timing,
+      energies: [],
+      runs: 1,
+      readBack: {},
+      staged: null,
+      fault: null,
+      retired: false,
+    };
   });
   const neighbours = fitTogether(job, variants) ? variants : [];
 
@@ -108,6 +119,7 @@ export async function runFinals(job: Job): Promise<TrialResult[]> {
       // Damage to shared memory during the rounds could be anyone's.
       await reset(staged, ({ role }) => role !== 'scratch');
       await laterRun(staged);
+      finalist.readBack = await readBack(staged);
       if (!seeksEnergy(job)) finalist.energies = [await measureEnergy(staged)];
     });
   }
@@ -124,7 +136,10 @@ function resultOf(job: Job, finalist: Finalist, flaw: string | null): TrialResul
     variant,
     energySamples.length > 0 ? median(energySamples) : null,
   );
-  const result = { ...okResult(variant, timing, flaw, 1), measurements };
+  const result = {
+    ...okResult(variant, timing, flaw, 1),
+    measurements: { ...finalist.readBack, ...measurements },
+  };
   return seeksEnergy(job) && energySamples.length > 0 ? { ...result, energySamples } : result;
 }
 

@@ -23,15 +23,6 @@ export function copyKernel(dialect: Dialect, from: PlanBuffer, to: PlanBuffer, w
   };
 }
 
-/** Counts floats read from or written to global memory, while all compute units share it. */
-export function bandwidthProbe(device: DeviceInfo): Probe {
-  // 64 MiB each way outgrow the caches.
-  const length = Math.min(2 ** 24, 2 ** Math.floor(Math.log2(device.maxMemAllocSize / 8)));
-  const [from, to] = [floats('copied', 'input', length), floats('copies', 'output', length)];
-  const kernel = copyKernel(opencl, from, to, Math.max(4, busyLaunch(device).vector));
-  return probeOf(kernel, (2 * length) / Math.max(1, device.computeUnits));
-}
-
 /** Counts floats read from local memory, at offsets like a stencil's. */
 export function localMemoryProbe(device: DeviceInfo): Probe {
   const { items, vector, groups, groupsPerUnit } = busyLaunch(device);

@@ -14,6 +14,7 @@ import { assemblePlan, type Draft } from '../writer/assemble.ts';
 import type { Dialect, Precision } from '../writer/dialect.ts';
 import { openclIn } from '../writer/opencl.ts';
 import { checkConfig } from './knobs.ts';
+import { tileUsage } from './usage.ts';
 
 /** Some knobs, with all that belongs to them. A family's space is a list of these. */
 export interface Knobs {
@@ -92,6 +93,10 @@ export function defineFamily<P extends Problem & { storage: Precision; arithmeti
     defaultConfig: (given) => knobsOf(read(given)).defaults,
     presets: (given) => tuning(read(given)).presets,
     estimates: (given) => ({ workspace: Object.values(knobsOf(read(given)).scratch).join(' + ') || '0' }),
+    usage(given) {
+      const problem = read(given);
+      return tileUsage(knobsOf(problem).parameters, problem.storage, problem.arithmetic);
+    },
     plan(given, config) {
       const problem = read(given);
       checkConfig(knobsOf(problem).parameters, config);

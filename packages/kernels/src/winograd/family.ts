@@ -32,6 +32,7 @@ export function familyOf<View>(method: Method<View>): Family {
   return {
     name,
     description,
+    savesFlops: true,
     refuses: (problem) => method.refuses(method.read(problem)),
     space(problem) {
       const view = accepted(problem);

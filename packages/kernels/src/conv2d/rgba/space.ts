@@ -18,7 +18,7 @@ export function tuneRgba(correlation: Correlation): Tuning {
   const { window, flops, filters } = correlation;
   const shape = positionsByFilters(correlation, window.sizes.channel);
   const terms = termsOf(correlation);
-  const tile = fitTile(shape, { group: [16, 4], tile: [4, 4], vector: 4, pass: 4 });
+  const tile = fitTile(shape, { group: [8, 8], tile: [4, 4], vector: 4, pass: 4 });
   const hoisting = hoistKnob(correlation);
   const IMAGE_INPUT = fitsAnyImage(...texelSize(window));
   return {
