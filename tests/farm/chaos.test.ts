@@ -69,7 +69,10 @@ async function startLab() {
   const largeKernel = await uploadFiles(url, token, specFiles({ V: 'range(1, 61)' }));
 
   async function restartCoordinator(index) {
-    lab.coordinators[index] = startCli(['up', '--data', dataOf(`up${index}`), ...upArguments(index)], env);
+    lab.coordinators[index] = startCli(
+      ['up', '--data', dataOf(`up${index}`), '--no-probes', ...upArguments(index)],
+      env,
+    );
     await lab.coordinators[index].printed(/Sign in/);
   }
   return Object.assign(lab, { scripted, kernel, largeKernel, startAgent, restartCoordinator });

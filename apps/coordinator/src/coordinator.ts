@@ -34,6 +34,8 @@ export interface CoordinatorOptions extends Exposure {
   agentPackageDirectory?: string;
   /** Leave alone the sweeps that exist already. */
   onlyNewSweeps?: boolean;
+  /** Run the quick probes on each device model that has no profile. */
+  probeNewModels?: boolean;
   leaseMs?: number;
   logLevel?: Level | 'silent';
   /** By default, stderr. */
@@ -66,7 +68,7 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
     cleanUps.push(close);
     const queues = await openQueues({ databaseUrl, redisUrl }, { farmId: await farmId(db), log });
     cleanUps.push(queues.close);
-    const [newest] = options.onlyNewSweeps ? await listSweeps(db, { limit: 1 }) : [];
+    const [newest] = options.onlyNewSweeps ? await listSweeps(db, { limit: 1, all: true }) : [];
     const { inTurn, drained } = createInTurn();
     const changes = createChanges();
     const firstSweepId = (newest?.id ?? 0) + 1;
@@ -83,6 +85,7 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
       firstSweepId,
       inTurn,
       turns: new Map(),
+      probedModels: options.probeNewModels ? new Set() : null,
     };
 
     const admin = await createToken(db, { name: 'local', role: 'admin', kind: 'local' });

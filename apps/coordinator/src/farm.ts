@@ -25,4 +25,6 @@ export interface Farm {
   inTurn<T>(key: string, task: () => Promise<T>): Promise<T>;
   /** By device. */
   turns: Map<number, Turn>;
+  /** The device models that are known to need no first probe. Null in a farm that probes only when asked. */
+  probedModels: Set<string> | null;
 }

@@ -38,7 +38,11 @@ async function recover(farm: Farm): Promise<void> {
   for (const { searchId, mayAsk, queued, leased } of await listClaims(farm.db)) {
     if (!mayAsk && queued + leased === 0) await changeSearch(farm, searchId);
   }
-  for (const sweep of await listSweeps(farm.db, { states: ['running', 'paused'], limit: 10_000 })) {
+  for (const sweep of await listSweeps(farm.db, {
+    states: ['running', 'paused'],
+    limit: 10_000,
+    all: true,
+  })) {
     await settleSweep(farm, sweep.id);
   }
 }

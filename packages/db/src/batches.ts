@@ -92,3 +92,7 @@ export async function countLosses(db: Queries, searchId: number, kind: BatchRow[
 export async function setBatchLosses(db: Queries, id: number, losses: number): Promise<void> {
   await db.batch.updateMany({ where: { id }, data: { losses } });
 }
+
+export function countBatches(db: Queries, searchId: number): Promise<number> {
+  return db.batch.count({ where: { searchId } });
+}

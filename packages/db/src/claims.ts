@@ -1,5 +1,6 @@
 import type { Objective, Priority, SearchState, Selector } from '@tunefarm/plan';
 import type { Queries } from './connection.ts';
+import { probesOperation } from './sweeps.ts';
 
 /** An unfinished search of a running sweep, as far as handing out work goes. */
 export interface Claim {
@@ -11,6 +12,8 @@ export interface Claim {
   selector: Selector;
   objective: Objective | null;
   needsProbes: boolean;
+  /** It stands for one of the device model's own probes. */
+  probesDevice: boolean;
   /** Whether its strategy may be asked for more. */
   mayAsk: boolean;
   /** Its batches in each state. */
@@ -23,6 +26,7 @@ export function listClaims(db: Queries, modelIds?: string[]): Promise<Claim[]> {
   return db.$queryRaw`
     SELECT search.id AS "searchId", "sweepId", "modelId", search.state, priority, settings -> 'selector' AS selector,
            settings ->> 'objective' AS objective, "probeMs" IS NULL AS "needsProbes", asks < target AS "mayAsk",
+           operation = ${probesOperation} AS "probesDevice",
            (SELECT count(*)::int FROM "Batch" WHERE "searchId" = search.id AND state = 'queued') AS queued,
            (SELECT count(*)::int FROM "Batch" WHERE "searchId" = search.id AND state = 'leased') AS leased
     FROM "Search" search JOIN "Sweep" sweep ON sweep.id = "sweepId"

@@ -1,4 +1,11 @@
-import type { PackedWorkload, Problem, SearchState, SpaceSummary, TransferSource } from '@tunefarm/plan';
+import type {
+  PackedWorkload,
+  Problem,
+  Profile,
+  SearchState,
+  SpaceSummary,
+  TransferSource,
+} from '@tunefarm/plan';
 import { hashJson } from '@tunefarm/plan/hash';
 import { type Db, json, type Narrow, type Queries } from './connection.ts';
 import type { ModelRow } from './devices.ts';
@@ -11,6 +18,7 @@ export type SearchRow = Narrow<
   {
     problem: Problem;
     spaces: SpaceSummary[];
+    profile: Profile | null;
     sources: TransferSource[];
     probeMs: Record<string, Record<string, number>> | null;
     state: SearchState;
@@ -36,14 +44,15 @@ export type NewSearch = Pick<
   | 'budgetMs'
   | 'runMs'
   | 'maxError'
-> & { workload: PackedWorkload | null; needsProbes: boolean };
+> & { workload: PackedWorkload | null; needsProbes: boolean; profile?: Profile };
 
 export async function insertSearches(db: Queries, sweepId: number, searches: NewSearch[]): Promise<void> {
-  const data = searches.map(({ workload, spaces, needsProbes, ...search }) => ({
+  const data = searches.map(({ workload, spaces, needsProbes, profile, ...search }) => ({
     ...search,
     probeMs: needsProbes ? Prisma.DbNull : {},
     sweepId,
     spaces: json(spaces),
+    profile: profile && json(profile),
     problemHash: hashJson(search.problem),
     workload: workload ? json(workload) : undefined,
     workloadHash: workload && hashJson(workload),

@@ -32,12 +32,17 @@ export async function readSweepSpec(db: Queries, id: number): Promise<AnySpec | 
   return spec as AnySpec | null;
 }
 
-/** Newest first. */
+/** The sweeps that run a device model's probes have this operation, which no kernel can have. */
+export const probesOperation = '';
+const ofUsers = { operation: { not: probesOperation } };
+
+/** Newest first. Those that run probes are left out, unless `all` is set. */
 export async function listSweeps(
   db: Queries,
-  { states, before, limit }: { states?: SweepState[]; before?: number; limit: number },
+  { states, before, limit, all }: { states?: SweepState[]; before?: number; limit: number; all?: boolean },
 ): Promise<SweepRow[]> {
-  const where = { state: states && { in: states }, id: before === undefined ? undefined : { lt: before } };
+  const id = before === undefined ? undefined : { lt: before };
+  const where = { state: states && { in: states }, id, ...(all ? {} : ofUsers) };
   const sweeps = await db.sweep.findMany({ where, orderBy: { id: 'desc' }, take: limit, ...withoutSpec });
   return sweeps as unknown as SweepRow[];
 }
@@ -85,14 +90,18 @@ export async function latestSourceHash(db: Queries, operation: string): Promise<
 }
 
 export async function countSweeps(db: Queries): Promise<Map<SweepState, number>> {
-  const groups = await db.sweep.groupBy({ by: ['state'], _count: true });
+  const groups = await db.sweep.groupBy({ by: ['state'], where: ofUsers, _count: true });
   return new Map(groups.map(({ state, _count }) => [state as SweepState, _count]));
 }
 
 /** Those that ended before then. A network's sweeps count as ended when its last has. */
 export async function listFinishedSweeps(db: Queries, before: Date): Promise<number[]> {
   const finishedAt = { not: null, lte: before };
-  const where = { finishedAt, OR: [{ networkId: null }, { network: { sweeps: { every: { finishedAt } } } }] };
+  const where = {
+    ...ofUsers,
+    finishedAt,
+    OR: [{ networkId: null }, { network: { sweeps: { every: { finishedAt } } } }],
+  };
   return (await db.sweep.findMany({ where, select: { id: true }, orderBy: { id: 'asc' } })).map(
     ({ id }) => id,
   );

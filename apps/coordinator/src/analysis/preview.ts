@@ -1,6 +1,7 @@
 import { genericDevice, InputError } from '@tunefarm/plan';
 import type { z } from 'zod';
 import type { Farm } from '../farm.ts';
+import { profileForPruning } from '../probes/profile.ts';
 import { chooseModels } from '../sweeps/create.ts';
 import { readRequestedKernel, sweepRequestSchema } from '../sweeps/request.ts';
 
@@ -11,6 +12,7 @@ export const previewSchema = sweepRequestSchema.pick({
   edits: true,
   limits: true,
   objective: true,
+  pruning: true,
 });
 
 /** Mistakes are the normal course of filling in a form, so they come back as answers, not as errors. */
@@ -50,7 +52,11 @@ export function previewSweep(farm: Farm, request: z.infer<typeof previewSchema>)
     const surveys = targets.map(async ({ id, name, info }) => ({
       id,
       name,
-      ...(await farm.planner.run('summariseSpaces', { ...shared, device: info })),
+      ...(await farm.planner.run('summariseSpaces', {
+        ...shared,
+        device: info,
+        profile: await profileForPruning(farm.db, id, request),
+      })),
     }));
     return { problems, warnings, hasDevices: models.length > 0, models: await Promise.all(surveys) };
   });

@@ -6,6 +6,7 @@ import { devicesRouter } from './devices.ts';
 import { filesRouter } from './files.ts';
 import { kernelsRouter } from './kernels.ts';
 import { networksRouter } from './networks.ts';
+import { probesRouter } from './probes.ts';
 import { recordingsRouter } from './recordings.ts';
 import { sweepsRouter } from './sweeps.ts';
 import { tokensRouter } from './tokens.ts';
@@ -20,6 +21,7 @@ export const appRouter = router({
   files: filesRouter,
   kernels: kernelsRouter,
   networks: networksRouter,
+  probes: probesRouter,
   recordings: recordingsRouter,
   sweeps: sweepsRouter,
   tokens: tokensRouter,

@@ -68,6 +68,7 @@ async function retuneTogether(farm: Farm, results: StaleResult[], createdBy: str
     kernel: upload ?? (sourceHash === null ? kernel : { sweep: await latestSpecSweepId(farm.db, operation) }),
     problems: results.map((result) => result.search.problem),
     selector: { model: model.id },
+    pruning: settings.pruning,
     ...{ strategy, seed, budget, edits, configs, families, limits, objective, timeoutMs, transfer },
   });
   try {

@@ -27,7 +27,7 @@ export function mayServe(device: Pick<DeviceRow, 'model' | 'labels' | 'sensors'>
 function statusOf(
   farm: Farm,
   device: DeviceRow,
-  leased: boolean,
+  lease: Pick<Claim, 'probesDevice'> | undefined,
   open: Claim[],
 ): { status: DeviceStatus; reason: string | null } {
   if (!isOnline(farm, device)) {
@@ -36,11 +36,11 @@ function statusOf(
       reason: device.lastSeenAt ? 'Its agent has fallen silent.' : 'Its agent was stopped.',
     };
   }
-  if (device.state === 'draining' && leased)
+  if (device.state === 'draining' && lease)
     return { status: 'draining', reason: 'It is finishing its last batch.' };
   if (device.state !== 'active') return { status: 'paused', reason: 'It takes no work until it is resumed.' };
   if (device.waitReason) return { status: 'waiting', reason: device.waitReason };
-  if (leased) return { status: 'working', reason: null };
+  if (lease) return { status: 'working', reason: lease.probesDevice ? 'It is being probed.' : null };
   return { status: 'idle', reason: whyIdle(farm, device, open) };
 }
 
@@ -64,9 +64,10 @@ export async function describeDevices(farm: Farm) {
   ]);
   const open = searches.filter((search) => search.sweepId >= farm.firstSweepId);
   const leaseOf = new Map(leases.map((batch) => [batch.deviceId, batch]));
-  const sweepOf = new Map(open.map(({ searchId, sweepId }) => [searchId, sweepId]));
+  const claimOf = new Map(open.map((claim) => [claim.searchId, claim]));
   return devices.map((device) => {
     const lease = leaseOf.get(device.id);
+    const claim = lease && claimOf.get(lease.searchId);
     const { id, host, labels, state, sensors, model, enrolledAt, lastSeenAt } = device;
     return {
       id,
@@ -74,8 +75,8 @@ export async function describeDevices(farm: Farm) {
       host,
       labels,
       state,
-      ...statusOf(farm, device, lease !== undefined, open),
-      sweepId: (lease && sweepOf.get(lease.searchId)) ?? null,
+      ...statusOf(farm, device, lease && { probesDevice: claim?.probesDevice ?? false }, open),
+      sweepId: claim && !claim.probesDevice ? claim.sweepId : null,
       sensors,
       modelId: model.id,
       info: model.info,

@@ -10,6 +10,7 @@ import {
   updateSearch,
 } from '@tunefarm/db';
 import type { Farm } from '../farm.ts';
+import { endProbe, probesDevice } from '../probes/run.ts';
 import { queueOf } from '../queues.ts';
 import { changeSearch, endSearch, isOpen } from '../sweeps/life-cycle.ts';
 import { failureWithoutRun } from '../sweeps/verdicts.ts';
@@ -39,7 +40,7 @@ export async function endLease(
     }
     await store?.(tx, search);
     if (batch.kind === 'trials' && search.state === 'searching') requeued = await requeue(tx, batch, ending);
-    if (batch.kind !== 'trials' && isOpen(search) && ending === 'lost') await losePinned(tx, batch);
+    if (batch.kind !== 'trials' && isOpen(search) && ending === 'lost') await losePinned(tx, search, batch);
   });
   for (const next of requeued) await farm.queues.add(next);
   if (changed && (requeued.length > 0 || batch.kind !== 'trials')) farm.changes.announceWork(changed.modelId);
@@ -66,10 +67,11 @@ async function requeue(tx: Queries, batch: BatchRow, ending: Ending): Promise<Ba
   return [];
 }
 
-async function losePinned(tx: Queries, batch: BatchRow): Promise<void> {
+async function losePinned(tx: Queries, search: SearchRow, batch: BatchRow): Promise<void> {
   const losses = batch.losses + 1;
   await setBatchLosses(tx, batch.id, losses);
   if (losses < lossLimit) return;
+  if (probesDevice(search)) return endProbe(tx, search, `the agent was lost ${losses} times while it ran`);
   if (batch.kind === 'probes') return updateSearch(tx, batch.searchId, { probeMs: {} });
   await endSearch(tx, batch.searchId, 'failed', `The agent was lost ${losses} times during the finals.`);
 }

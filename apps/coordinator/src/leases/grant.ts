@@ -1,6 +1,7 @@
 import { type DeviceRow, type Heartbeat, listLeasedBatches } from '@tunefarm/db';
 import type { Lease } from '@tunefarm/plan';
 import type { Farm } from '../farm.ts';
+import { probeIfNew } from '../probes/start.ts';
 import { adoptWaitingSweeps } from '../sweeps/create.ts';
 import { endLease } from './end.ts';
 import { scheduleFor } from './schedule.ts';
@@ -31,6 +32,7 @@ export function grantLease(
         const batch = await takeBatch(farm, claim, device);
         if (batch) return startLease(farm, batch);
       }
+      await probeIfNew(farm, device);
       return null;
     }),
   );

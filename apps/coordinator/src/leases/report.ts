@@ -7,7 +7,7 @@ import { storeProbes } from '../sweeps/probes.ts';
 import { mayStop } from '../sweeps/stopping.ts';
 import { withinErrorLimit } from '../sweeps/verdicts.ts';
 import { endLease } from './end.ts';
-import { endTurn } from './schedule.ts';
+import { endTurn, isInTheWay } from './schedule.ts';
 import { turnLength } from './turns.ts';
 
 /** `stop`: start no further variant of this lease, and give it back. */
@@ -26,7 +26,8 @@ export async function renewLease(
   status: Pick<Heartbeat, 'sensors' | 'waitReason'>,
 ): Promise<Directive> {
   await farm.shared.heartbeat({ deviceId: lease.deviceId, leaseId: lease.id, ...status });
-  return { stop: !isWanted(lease) };
+  const mustYield = lease.kind === 'probes' && (await isInTheWay(farm, lease.deviceId, lease.searchId));
+  return { stop: mustYield || !isWanted(lease) };
 }
 
 /** The first result for a trial is the one that counts, even when its lease has run out. */

@@ -3,9 +3,13 @@ import { mayServe } from '../devices/status.ts';
 import type { Farm } from '../farm.ts';
 import { hasWork, inOrderOfNeed, keepingTurn, memoryLength, turnLength } from './turns.ts';
 
+/** Probes that nobody asked for take only a device that has nothing else to do. */
+const waitsForIdle = ({ probesDevice, priority }: Claim) => probesDevice && priority === 'low';
+
 /** The claims that this device may serve, the one that it should serve first. */
 export async function scheduleFor(farm: Farm, device: DeviceRow, claims: Claim[]): Promise<Claim[]> {
-  const open = claims.filter((claim) => claim.sweepId >= farm.firstSweepId && mayServe(device, claim));
+  const servable = claims.filter((claim) => claim.sweepId >= farm.firstSweepId && mayServe(device, claim));
+  const open = servable.every(waitsForIdle) ? servable : servable.filter((claim) => !waitsForIdle(claim));
   if (open.every(({ sweepId }) => sweepId === open[0]!.sweepId)) return open;
   const usedMs = await deviceTimeSince(
     farm.db,
@@ -32,4 +36,13 @@ export async function endTurn(farm: Farm, deviceId: number, sweepId: number): Pr
   const rivals = claims.filter((claim) => claim.sweepId === sweepId || hasWork(claim));
   const [due] = await scheduleFor(farm, device, rivals);
   return due !== undefined && due.sweepId !== sweepId;
+}
+
+/** Whether this search is a probe that nobody asked for, and a sweep now waits for its device. */
+export async function isInTheWay(farm: Farm, deviceId: number, searchId: number): Promise<boolean> {
+  const device = await farm.shared.device(deviceId);
+  if (!device) return false;
+  const { claims } = await farm.shared.work(device.modelId);
+  if (!claims.some((claim) => claim.searchId === searchId && waitsForIdle(claim))) return false;
+  return claims.some((claim) => !waitsForIdle(claim) && hasWork(claim) && mayServe(device, claim));
 }

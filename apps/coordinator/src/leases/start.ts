@@ -8,6 +8,7 @@ import {
 } from '@tunefarm/db';
 import type { Lease } from '@tunefarm/plan';
 import type { Farm } from '../farm.ts';
+import { probesDevice } from '../probes/run.ts';
 import { probesOf } from '../sweeps/probes.ts';
 import { requireSearch } from '../sweeps/require.ts';
 import { noteTurn } from './schedule.ts';
@@ -46,7 +47,9 @@ async function trialContents(farm: Farm, search: SearchRow, batch: BatchRow): Pr
 
 /** To an agent, probes are finals with no reference. The id is negated, as they do not share the search's workload. */
 async function probeContents(farm: Farm, search: SearchRow): Promise<Contents> {
-  const { workload, probes, sources } = await probesOf(farm, search);
+  const { workload, probes, sources } = probesDevice(search)
+    ? await farm.planner.run('packProbe', search.problem, search.model.info)
+    : await probesOf(farm, search);
   await storeFiles(farm.db, sources);
   const variants = probes.map(({ plan }, index) => ({ trialId: index + 1, plan }));
   return { kind: 'finals', searchId: -search.id, workload, variants, bestMs: null };

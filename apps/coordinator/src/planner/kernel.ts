@@ -7,6 +7,7 @@ import {
   limitedWorkload,
   maxErrorOf,
   type Operation,
+  operations,
   parseProblem,
   specOperation,
 } from '@tunefarm/kernels';
@@ -40,10 +41,10 @@ export function openKernel({ name, spec, given, families: chosen }: KernelRef): 
 }
 
 /** The named families of each operation. One that has none of them is left out, and so keeps all of its own. */
-export function familiesByOperation(operations: string[], names: string[]): Map<string, string[]> {
-  const all = operations.flatMap((operation) => findKernel(operation).families);
+export function familiesByOperation(wanted: string[], names: string[]): Map<string, string[]> {
+  const all = wanted.flatMap((operation) => findKernel(operation).families);
   const chosen = chooseFamilies(all, names);
-  const entries = operations.map((operation) => {
+  const entries = wanted.map((operation) => {
     const own = findKernel(operation).families.filter((family) => chosen.includes(family));
     return [operation, own.map(({ name }) => name)] as const;
   });
@@ -92,4 +93,11 @@ export function currentPlanHash(family: string, problem: Problem, config: Config
   } catch {
     return null;
   }
+}
+
+/** Whether a built-in family of this name does less arithmetic than its operation counts. */
+export function savesFlops(name: string): boolean {
+  return operations.some(({ families }) =>
+    families.some((family) => family.name === name && family.savesFlops),
+  );
 }

@@ -1,4 +1,4 @@
-import { type Family, limitedSpace } from '@tunefarm/kernels';
+import { type Family, limitedSpace, prunedSpace } from '@tunefarm/kernels';
 import {
   canonicalJson,
   type DeviceInfo,
@@ -7,6 +7,7 @@ import {
   InputError,
   type Limits,
   type Problem,
+  type Profile,
   type SpaceDefinition,
   type SpaceEdit,
   type SpaceSummary,
@@ -22,6 +23,8 @@ export interface SpaceRequest {
   device: DeviceInfo;
   edits: SpaceEdit[];
   limits?: Limits;
+  /** With none, the hardware-aware rules are off. */
+  profile?: Profile;
 }
 
 const built = recentCache<string, Space>(64);
@@ -41,16 +44,19 @@ function edited(definition: SpaceDefinition, edit: SpaceEdit | undefined): Space
   };
 }
 
-export function spaceOf(
-  family: Family,
-  { kernel, problem, device, edits, limits = {} }: SpaceRequest,
-): Space {
+function buildFor(family: Family, { kernel, problem, device, edits, limits = {}, profile }: SpaceRequest) {
   const definition = edited(
     limitedSpace(openKernel(kernel).operation, family, problem, limits),
     edits.find((edit) => edit.family === family.name),
   );
   const scope = { ...problem, ...deviceScope(device) };
-  return built.remember(canonicalJson([definition, scope]), () => buildSpace(definition, scope));
+  return prunedSpace(definition, family.usage?.(problem), profile, (each) =>
+    built.remember(canonicalJson([each, scope]), () => buildSpace(each, scope)),
+  );
+}
+
+export function spaceOf(family: Family, request: SpaceRequest): Space {
+  return buildFor(family, request).space;
 }
 
 /** The spaces of the families that apply, and, when there is nothing to search, why. */
@@ -69,7 +75,7 @@ export function summariseSpaces(request: SpaceRequest): { spaces: SpaceSummary[]
       reasons.push(`${family.name}: ${refusal}`);
       continue;
     }
-    const space = spaceOf(family, request);
+    const { space, pruning } = buildFor(family, request);
     if (space.size === 0) reasons.push(`${family.name}: ${whyEmpty(space)}`);
     const start = space.size === 0 ? undefined : nearestValid(space, family.defaultConfig(request.problem));
     spaces.push({
@@ -78,6 +84,7 @@ export function summariseSpaces(request: SpaceRequest): { spaces: SpaceSummary[]
       cartesian: space.cartesian,
       valid: space.size,
       funnel: space.funnel(),
+      pruning,
       defaultConfig: start ? space.configOf(start) : null,
     });
   }

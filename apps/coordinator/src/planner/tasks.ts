@@ -5,6 +5,7 @@ export { assembleBundle, cutBundle } from '../bundles/assemble.ts';
 export { writeBundle } from '../bundles/formats/write.ts';
 export { planImport } from '../imports/plan.ts';
 export { writeRecording } from '../imports/write.ts';
+export { packProbe } from '../probes/pack.ts';
 export { findPrunedCells } from './cells.ts';
 export { validChosen, whyInvalid } from './chosen.ts';
 export { describeKernel } from './describe.ts';
@@ -14,6 +15,7 @@ export {
   makeWorkload,
   resolveProblems,
   resolveSpec,
+  savesFlops,
 } from './kernel.ts';
 export { makeProbes, needsProbes } from './probes.ts';
 export { summariseSpaces } from './spaces.ts';

@@ -3,6 +3,7 @@ import { countValid, formatValues, InputError, type SweepSettings } from '@tunef
 import type { Farm } from '../farm.ts';
 import type { KernelRef } from '../planner/kernel.ts';
 import type { SpaceRequest } from '../planner/spaces.ts';
+import { profileForPruning } from '../probes/profile.ts';
 
 /** 10 s, and as long again as the problem takes at 2 GFLOPS, so that a large one does not time out. */
 function defaultRunMs(flops: number | null): number {
@@ -21,22 +22,25 @@ async function survey(farm: Farm, request: SpaceRequest, configs: SweepSettings[
       needsProbes: await farm.planner.run('needsProbes', request),
     };
   const count = (await farm.planner.run('validChosen', request, configs)).length;
-  const first = [configs[0]!.preset, formatValues(configs[0]!.config)].filter(Boolean).join();
-  const invalid = `${first} breaks a constraint, or has a value that the space does not list.`;
-  return { spaces, whyNone: count === 0 ? invalid : null, count, needsProbes: false };
+  const why = count === 0 ? await farm.planner.run('whyInvalid', request, configs[0]!) : null;
+  return { spaces, whyNone: why, count, needsProbes: false };
 }
 
 /** Builds the spaces and workloads, and refuses a problem for which no device model has a valid config. */
 export async function prepareSearches(
   farm: Farm,
   kernel: KernelRef,
-  { problems, edits, configs, budget, timeoutMs, limits }: SweepSettings,
+  settings: SweepSettings,
   models: ModelRow[],
 ): Promise<NewSearch[]> {
+  const { problems, edits, configs, budget, timeoutMs, limits } = settings;
+  const profiles = await Promise.all(models.map(({ id }) => profileForPruning(farm.db, id, settings)));
   const searches: NewSearch[] = [];
   for (const problem of problems) {
     const surveys = await Promise.all(
-      models.map(({ info }) => survey(farm, { kernel, problem, edits, limits, device: info }, configs)),
+      models.map(({ info }, index) =>
+        survey(farm, { kernel, problem, edits, limits, device: info, profile: profiles[index] }, configs),
+      ),
     );
     if (surveys.every(({ count }) => count === 0)) {
       const subject = [kernel.name, formatValues(problem), 'on', models[0]!.name].filter(Boolean).join(' ');
@@ -59,6 +63,7 @@ export async function prepareSearches(
         flops,
         workload: count > 0 ? workload : null,
         spaces,
+        profile: profiles[index],
         state: count > 0 ? 'searching' : 'failed',
         message: whyNone,
         target: Math.min(count, budget.trials ?? count),

@@ -2,6 +2,8 @@ import { addSweepWarning, readProbeTimes, type SearchRow, storeProbeTimes, updat
 import { InputError, type TrialResult } from '@tunefarm/plan';
 import type { Farm } from '../farm.ts';
 import type { ModelProbe } from '../planner/probes.ts';
+import { endProbe, probesDevice } from '../probes/run.ts';
+import { changeSearch } from './life-cycle.ts';
 import { spaceRequestOf } from './request.ts';
 import { requireSearch } from './require.ts';
 
@@ -43,6 +45,10 @@ export async function storeProbes(
   outcome: TrialResult[] | string,
 ): Promise<void> {
   const search = await requireSearch(farm, searchId);
+  if (probesDevice(search)) {
+    await changeSearch(farm, searchId, (tx, current) => endProbe(tx, current, outcome));
+    return;
+  }
   const { probes } = await probesOf(farm, search);
   const results = typeof outcome === 'string' ? [] : outcome;
   if (typeof outcome !== 'string' && results.length !== probes.length) {

@@ -65,6 +65,8 @@ export const sweepRequestSchema = z.strictObject({
     .default(null),
   fresh: z.boolean().default(false),
   transfer: z.boolean().default(true),
+  /** False switches the hardware-aware rules off. */
+  pruning: z.boolean().default(true),
 });
 type PublicRequest = z.infer<typeof sweepRequestSchema>;
 
@@ -129,8 +131,9 @@ export async function kernelOf(farm: Farm, sweep: SweepRow): Promise<KernelRef> 
 /** All that decides a search's spaces. */
 export async function spaceRequestOf(
   farm: Farm,
-  { sweep, problem, model }: SearchRow,
+  { sweep, problem, model, profile }: SearchRow,
 ): Promise<SpaceRequest> {
   const { edits, limits } = sweep.settings;
-  return { kernel: await kernelOf(farm, sweep), problem, device: model.info, edits, limits };
+  const kernel = await kernelOf(farm, sweep);
+  return { kernel, problem, device: model.info, edits, limits, profile: profile ?? undefined };
 }

@@ -4,7 +4,7 @@ import type { Farm } from '../farm.ts';
 
 export async function requireSweep(farm: Farm, id: number): Promise<SweepRow> {
   const sweep = await findSweep(farm.db, id);
-  if (!sweep) throw new NotFoundError(`There is no sweep ${id}.`);
+  if (!sweep || sweep.settings.purpose === 'probes') throw new NotFoundError(`There is no sweep ${id}.`);
   return sweep;
 }
 

@@ -16,6 +16,7 @@ import {
 import type { Config } from '@tunefarm/plan';
 import { isAvailable, mayServe } from '../devices/status.ts';
 import type { Farm } from '../farm.ts';
+import { rooflineOfWinner } from '../probes/roofline.ts';
 import { isOpen } from './life-cycle.ts';
 import { requireSweep } from './require.ts';
 import { stalenessOf } from './stale.ts';
@@ -91,6 +92,7 @@ async function viewWinner(farm: Farm, search: SearchRow, finalists: FinalistRow[
     speedUp: finalists.find((finalist) => finalist.isDefault)?.ratio ?? null,
     ties: ties.filter((trial) => trial.id !== winner.trialId).map((trial) => orderedConfig(search, trial)),
     stale: await stalenessOf(farm, search, winner),
+    roofline: await rooflineOfWinner(farm, search, winner),
   };
 }
 
