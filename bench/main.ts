@@ -30,6 +30,7 @@ const parts: Record<string, (options: Options) => Promise<void>> = {
   filters: async ({ budget }) => (await import('./filters.ts')).benchFilters(budget),
   stencils: async ({ budget }) => (await import('./stencils.ts')).benchStencils(budget),
   fft: async ({ budget }) => (await import('./fft.ts')).benchFft(budget),
+  probes: async ({ budget }) => (await import('./probes.ts')).benchProbes(budget),
   load: async () => (await import('./load/index.ts')).benchLoad(),
   bundles: async () => (await import('./bundles.ts')).benchBundles(),
   dashboard: async () => (await import('./dashboard.ts')).benchDashboard(),

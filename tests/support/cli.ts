@@ -30,7 +30,7 @@ export async function cliJson(args: string[], env?: Env) {
 /** `tunefarm up` on a free port. */
 export async function startUp(data: string, args: string[] = ['--no-demo'], env?: Env) {
   const up = startCli(
-    ['up', '--data', data, ...(args.includes('--port') ? [] : ['--port', '0']), ...args],
+    ['up', '--data', data, '--no-probes', ...(args.includes('--port') ? [] : ['--port', '0']), ...args],
     env,
   );
   const [, signInLink, url] = await up.printed(/Sign in: ((http:\/\/[^/]+)\/\S+)\n/);

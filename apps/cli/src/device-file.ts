@@ -1,7 +1,15 @@
 import { decodeText } from '@tunefarm/formats';
-import { type DeviceInfo, deviceInfoSchema, didYouMean, genericDevice, InputError } from '@tunefarm/plan';
+import { publishedDevices } from '@tunefarm/kernels/probes';
+import {
+  type DeviceInfo,
+  deviceInfoSchema,
+  didYouMean,
+  genericDevice,
+  InputError,
+  type Profile,
+} from '@tunefarm/plan';
 import { parse, YAMLError } from 'yaml';
-import { readInput } from './files.ts';
+import { readIfPresent, readInput } from './files.ts';
 
 /** JSON or YAML with some of a device's facts; the rest are a typical GPU's. Of a list, the first counts. */
 export function readDeviceFile(path: string): DeviceInfo {
@@ -30,4 +38,15 @@ export function readDeviceFile(path: string): DeviceInfo {
   const { data, error } = deviceInfoSchema.safeParse({ ...genericDevice, ...Object.fromEntries(entries) });
   if (error) throw new InputError(`${path}: ${error.issues[0]!.path.join('.')}: ${error.issues[0]!.message}`);
   return data;
+}
+
+/** A published device by its name, with its profile; or a device file, which has none. */
+export function findDevice(name: string): { info: DeviceInfo; profile?: Profile } {
+  const published = publishedDevices.get(name.toLowerCase());
+  if (published) return published;
+  if (/[./\\]/.test(name) || readIfPresent(name) !== undefined) return { info: readDeviceFile(name) };
+  const names = [...publishedDevices.keys()];
+  throw new InputError(
+    `"${name}" is neither a file nor one of ${names.join(', ')}.${didYouMean(name, names)}`,
+  );
 }

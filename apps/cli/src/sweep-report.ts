@@ -25,6 +25,7 @@ export async function reportSweep(farm: Connection, sweep: SweepView) {
     state: search.state,
     message: search.waiting ?? search.message,
     valid: countValid(search.spaces),
+    spaces: search.spaces.map(({ family, valid, pruning }) => ({ family, valid, pruning })),
     counts: search.counts,
     sources: search.sources,
     trials: await readTrials(farm, search.id, search.results),

@@ -16,6 +16,7 @@ export interface TuningOptions extends FarmOptions, Limits {
   timeout?: number;
   fresh?: boolean;
   transfer: boolean;
+  pruning: boolean;
   detach?: boolean;
   out?: string;
   allowUnverified?: boolean;
@@ -30,6 +31,7 @@ export function settingsOf(options: TuningOptions) {
     // With none given, a sweep that is based on another keeps that one's.
     limits: maxError === undefined && maxWorkspace === undefined ? undefined : { maxError, maxWorkspace },
     budget: { trials: options.budget, timeMs: options.time, patience: options.patience },
+    pruning: options.pruning,
     selector: options.devices,
     timeoutMs: options.timeout,
   };

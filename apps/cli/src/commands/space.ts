@@ -1,21 +1,30 @@
 import { readGridSpec, readSpaceFile } from '@tunefarm/formats';
-import { findKernel, limitedSpace, parseProblem, specOperation } from '@tunefarm/kernels';
+import {
+  findKernel,
+  limitedSpace,
+  parseProblem,
+  prunedSpace,
+  specOperation,
+  type Usage,
+} from '@tunefarm/kernels';
 import {
   deviceScope,
   formatValues,
   genericDevice,
   type Limits,
   type Problem,
+  type Profile,
   type SpaceDefinition,
 } from '@tunefarm/plan';
 import { buildSpace, type Scope, whyEmpty } from '@tunefarm/space';
-import { readDeviceFile } from '../device-file.ts';
+import { findDevice } from '../device-file.ts';
 import { filesAround, isSpecFile } from '../kernel-argument.ts';
+import { describePruning } from '../print/pruning.ts';
 import { formatCount, formatFigure, note, print, printJson, printTable } from '../print/text.ts';
 
 interface Subject {
   problem: Problem;
-  families: { name: string; define(): SpaceDefinition }[];
+  families: { name: string; define(): SpaceDefinition; usage?: Usage }[];
 }
 
 function subjectOf(kernel: string, problemText: string | undefined, limits: Limits): Subject {
@@ -39,26 +48,41 @@ function subjectOf(kernel: string, problemText: string | undefined, limits: Limi
     families: applying.map((family) => ({
       name: family.name,
       define: () => limitedSpace(operation, family, problem, limits),
+      usage: family.usage?.(problem),
     })),
   };
 }
 
-function measure({ name, define }: Subject['families'][number], scope: Scope) {
+function measure({ name, define, usage }: Subject['families'][number], scope: Scope, profile?: Profile) {
   const start = performance.now();
-  const space = buildSpace(define(), scope);
+  const { space, pruning } = prunedSpace(define(), usage, profile, (definition) =>
+    buildSpace(definition, scope),
+  );
   const buildMs = performance.now() - start;
   const { cartesian, size, parameters } = space;
   const empty = size === 0 ? whyEmpty(space) : undefined;
-  return { family: name, cartesian, valid: size, buildMs, parameters, constraints: space.funnel(), empty };
+  return {
+    family: name,
+    cartesian,
+    valid: size,
+    buildMs,
+    parameters,
+    constraints: space.funnel(),
+    pruning,
+    empty,
+  };
 }
 
 export async function run(
   kernel: string,
-  options: { problem?: string; device?: string; json?: boolean } & Limits,
+  options: { problem?: string; device?: string; pruning: boolean; json?: boolean } & Limits,
 ): Promise<void> {
   const { problem, families } = subjectOf(kernel, options.problem, options);
-  const device = options.device === undefined ? genericDevice : readDeviceFile(options.device);
-  const spaces = families.map((family) => measure(family, { ...problem, ...deviceScope(device) }));
+  const { info: device, profile } =
+    options.device === undefined ? { info: genericDevice } : findDevice(options.device);
+  const spaces = families.map((family) =>
+    measure(family, { ...problem, ...deviceScope(device) }, options.pruning ? profile : undefined),
+  );
   const total = (key: 'cartesian' | 'valid' | 'buildMs') =>
     spaces.reduce((sum, space) => sum + space[key], 0);
   if (options.json) {
@@ -71,6 +95,7 @@ export async function run(
     const on = options.device === undefined ? 'a typical GPU' : options.device;
     for (const space of spaces)
       printFunnel(space, [space.family, formatValues(problem), 'on', on].filter(Boolean).join(' '));
+    for (const line of describePruning(spaces)) print(line);
   }
   for (const { empty } of spaces) if (empty) note(empty);
 }

@@ -22,6 +22,7 @@ interface Options {
   port: number;
   agent: boolean;
   demo: boolean;
+  probes: boolean;
   allowHost?: string[];
   tlsCert?: string;
   tlsKey?: string;
@@ -30,7 +31,7 @@ interface Options {
 }
 
 export async function run(options: Options): Promise<void> {
-  const { data, demo, allowHost: allowedHosts, tlsCert, tlsKey, ...serving } = options;
+  const { data, demo, probes, allowHost: allowedHosts, tlsCert, tlsKey, ...serving } = options;
   const tls = readTlsFiles(tlsCert, tlsKey);
   const signal = onInterrupt();
   const directory = openDataDirectory(data);
@@ -38,7 +39,14 @@ export async function run(options: Options): Promise<void> {
   const release = await claim(directory, signIn, signal);
   if (!release) return;
   try {
-    const farm = await startLocalFarm({ ...serving, allowedHosts, tls, directory, passing: false });
+    const farm = await startLocalFarm({
+      ...serving,
+      allowedHosts,
+      tls,
+      directory,
+      passing: false,
+      probeNewModels: probes,
+    });
     try {
       publishAddress(directory, {
         url: farm.url,

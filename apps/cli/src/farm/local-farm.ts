@@ -17,7 +17,10 @@ export interface LocalFarm {
 }
 
 interface Options
-  extends Pick<CoordinatorOptions, 'host' | 'port' | 'tls' | 'allowedHosts' | 'trustProxy' | 'logLevel'> {
+  extends Pick<
+    CoordinatorOptions,
+    'host' | 'port' | 'tls' | 'allowedHosts' | 'trustProxy' | 'logLevel' | 'probeNewModels'
+  > {
   directory: string;
   agent: boolean;
   passing: boolean;

@@ -1,5 +1,6 @@
 import { formatValues, outcomes } from '@tunefarm/plan';
 import type { SweepReport } from '../sweep-report.ts';
+import { describePruning } from './pruning.ts';
 import { formatCount, formatFigure, formatMs, formatSpeed, print } from './text.ts';
 
 type Model = SweepReport['models'][number];
@@ -36,6 +37,11 @@ function trialRows({ trials, counts, valid }: Model): string[] {
   return [row('Trials', `${parts.filter(Boolean).join(': ')}${remark}`)];
 }
 
+function pruningRows({ spaces }: Model): string[] {
+  const lines = describePruning(spaces);
+  return lines.length > 0 ? [row('Pruning', lines.join('\n'))] : [];
+}
+
 /** One example of each kind of failure. */
 function failureRows({ trials }: Model): string[] {
   return outcomes.flatMap((outcome) => {
@@ -65,6 +71,7 @@ function winnerRows({ best }: Model, objective: SweepReport['objective']): strin
       'Time',
       `${formatSpeed(best.timeMs, best.gflops)} (${interval}${best.clock === 'host' ? ', by the host’s clock' : ''})`,
     ),
+    ...(best.roofline ? [row('Roofline', best.roofline.summary)] : []),
     ...(best.energyMj === null ? [] : [row('Energy', `${formatFigure(best.energyMj)} mJ a run`)]),
     ...(best.workspace ? [row('Workspace', `${formatCount(best.workspace)} bytes`)] : []),
     row(
@@ -126,6 +133,7 @@ export function printSweep(report: SweepReport): void {
       [
         heading,
         ...(report.imported ? importedRows(model) : trialRows(model)),
+        ...pruningRows(model),
         ...familyRows(model),
         ...sourceRows(model),
         ...failureRows(model),

@@ -47,6 +47,7 @@ export function addFarmCommands(program: Command): void {
         .default('warn'),
     )
     .option('--no-agent', "do not use this machine's devices")
+    .option('--no-probes', 'do not probe new device models unasked')
     .option('--no-demo', 'queue no sweep on the first start')
     .addHelpText('after', examples('tunefarm up --host 0.0.0.0'))
     .action(async (options) => (await import('../commands/up.ts')).run(options));

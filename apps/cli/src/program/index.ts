@@ -5,6 +5,7 @@ import { addBundleCommands } from './bundles.ts';
 import { addFarmCommands } from './farm.ts';
 import { addImportCommand } from './import.ts';
 import { addLintCommand } from './lint.ts';
+import { addProbeCommand } from './probe.ts';
 import { addTuningCommands } from './tuning.ts';
 import { addWinogradCommand } from './winograd.ts';
 
@@ -18,6 +19,7 @@ export function createProgram(): Command {
   addTuningCommands(program);
   addImportCommand(program);
   addLintCommand(program);
+  addProbeCommand(program);
   addWinogradCommand(program);
   addBundleCommands(program);
   addFarmCommands(program);

@@ -23,6 +23,8 @@ const maxErrorOption = () =>
     '--max-error <error>',
     "the largest difference from the reference, over the reference's largest value",
   ).argParser(fraction);
+const noPruningOption = () =>
+  new Option('--no-pruning', "keep the configs that the device's profile says are slow");
 const maxWorkspaceOption = () =>
   new Option('--max-workspace <size>', 'scratch memory, such as 0 or 64MB').argParser(byteSize);
 
@@ -66,6 +68,7 @@ export function addTuningCommands(program: Command): void {
     .addOption(priorityOption())
     .option('--fresh', 'measure again what this device model has run before')
     .option('--no-transfer', 'ignore results from other device models, sizes and sweeps')
+    .addOption(noPruningOption())
     .option('--detach', 'queue the sweep on a running farm, and do not wait for it')
     .addOption(
       new Option(
@@ -103,13 +106,20 @@ export function addTuningCommands(program: Command): void {
     .argument('<kernel>', kernelHelp)
     .option('--problem <problem>', 'PRESET, K=V,.. or both')
     .option(
-      '--device <file>',
-      'JSON with limits, as "devices --local --json" prints (default: a typical GPU)',
+      '--device <device>',
+      'adreno-630, adreno-640, mali-g76, or a file of limits as "devices --local --json" prints (default: a typical GPU)',
     )
+    .addOption(noPruningOption())
     .addOption(maxErrorOption())
     .addOption(maxWorkspaceOption())
     .addOption(jsonOption())
-    .addHelpText('after', examples('tunefarm space conv2d/beast --problem alexnet-l2'))
+    .addHelpText(
+      'after',
+      examples(
+        'tunefarm space conv2d/beast --problem alexnet-l2',
+        'tunefarm space conv2d --device adreno-640',
+      ),
+    )
     .action(async (kernel, options) => (await import('../commands/space.ts')).run(kernel, options));
 
   program

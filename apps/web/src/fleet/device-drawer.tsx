@@ -9,6 +9,7 @@ import { type Column, TableCard } from '../ui/table.tsx';
 import { changeUrl, sweepPath } from '../ui/url-state.ts';
 import { Activity } from './activity.tsx';
 import { DeviceControls } from './controls.tsx';
+import { DeviceProfile } from './profile.tsx';
 import { describeSensors } from './sensors.ts';
 
 const trialColumns: Column<Outputs['devices']['recentTrials'][number]>[] = [
@@ -63,6 +64,7 @@ function DeviceDetails({ device }: { device: Device }) {
           ['Memory', `${formatBytes(info.globalMemSize)} global, ${formatBytes(info.localMemSize)} local`],
         ]}
       />
+      <DeviceProfile device={device} />
       <Loaded query={trials}>
         {(rows) => (
           <TableCard

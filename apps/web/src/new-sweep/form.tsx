@@ -116,10 +116,10 @@ export function NewSweepForm() {
   const inspection = useQuery(api.kernels.inspect.queryOptions(kernel ? { kernel } : skipToken));
   const { found: facts, refusal } = answerOf(inspection);
   const edits = facts && editsOf(facts.families, typed.drafts);
-  const { selector, limits, objective } = requestOfSettings(settings);
+  const { selector, limits, objective, pruning } = requestOfSettings(settings);
   const request =
     kernel && edits && isErrorLimit(settings.maxError)
-      ? { kernel, edits, problems: linesOf(typed.problems), selector, limits, objective }
+      ? { kernel, edits, problems: linesOf(typed.problems), selector, limits, objective, pruning }
       : null;
   const [familyName, setFamilyName] = useState('');
   const family = facts?.families.find(({ name }) => name === familyName) ?? facts?.families[0];

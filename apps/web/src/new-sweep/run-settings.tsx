@@ -23,6 +23,7 @@ export interface RunSettings {
   maxWorkspaceMiB: Typed;
   fresh: boolean;
   transfer: boolean;
+  pruning: boolean;
 }
 
 export const defaultSettings: RunSettings = {
@@ -38,6 +39,7 @@ export const defaultSettings: RunSettings = {
   maxWorkspaceMiB: '',
   fresh: false,
   transfer: true,
+  pruning: true,
 };
 
 const scaled = (typed: Typed, factor = 1) => (typed === '' ? undefined : Number(typed) * factor);
@@ -162,6 +164,11 @@ export function RunSettingsCard({
         label="Start from results on other device models and sizes"
         checked={settings.transfer}
         onChange={({ target }) => change({ transfer: target.checked })}
+      />
+      <Checkbox
+        label="Prune configs that a device model’s profile says are slow"
+        checked={settings.pruning}
+        onChange={({ target }) => change({ pruning: target.checked })}
       />
       <Checkbox
         label="Measure again what a device model has run before"
