@@ -19,7 +19,7 @@ test('space says which rules a profile cannot feed, and which devices it knows',
     runCli([...space, 'mali-g76']),
     runCli([...space, 'adreno-64']),
   ]);
-  expect(mali.stdout).toContain('The L1 rule is skipped: the profile lacks its figure.');
+  expect(mali.stdout).toContain('Skipped: buffer rule, warp rule, L1 rule, as the profile lacks the figure.');
   expect(unknown.status).toBe(2);
   expect(unknown.stderr).toContain('adreno-630, adreno-640, mali-g76');
 });

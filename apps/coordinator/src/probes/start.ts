@@ -45,10 +45,10 @@ export async function stopProbes(farm: Farm, modelId: string): Promise<void> {
 async function queueProbes(farm: Farm, model: ModelRow, { quick, selector, priority, createdBy }: Order) {
   await stopProbes(farm, model.id);
   const problems: Problem[] = [];
-  for (const probe of deviceProbes.filter((each) => each.quick || !quick)) {
+  for (const probe of deviceProbes) {
     const reason = probe.whyNot?.(model.info);
-    if (reason === undefined) problems.push({ probe: probe.name, quick });
-    else await storeProbeReport(farm.db, model.id, probe.name, spoiledReport(probe, reason));
+    if (reason) await storeProbeReport(farm.db, model.id, probe.name, spoiledReport(probe, reason));
+    else if (probe.quick || !quick) problems.push({ probe: probe.name, quick });
   }
   const settings: SweepSettings = {
     ...{ purpose: 'probes', problems, selector, strategy: 'exhaustive', seed: 1, budget: {}, edits: [] },

@@ -23,8 +23,14 @@ const drawProbe: Draw<Probe> = (probe, palette) => {
   const isSteep = axes.logarithmic && Math.max(...levels) > 20 * Math.min(...levels);
   return {
     grid: { ...plotArea, bottom: 4 + legendHeight(probe) },
+    // Plotted by exponent, as a log axis over more than ten doublings gets hardly a tick.
     xAxis: axes.logarithmic
-      ? { ...logAxis(palette, axes.x, formatX), logBase: 2, min: 'dataMin', max: 'dataMax' }
+      ? {
+          ...valueAxis(palette, axes.x, (power) => formatX(2 ** power)),
+          min: 'dataMin',
+          max: 'dataMax',
+          minInterval: 1,
+        }
       : valueAxis(palette, axes.x, formatX),
     yAxis: isSteep ? logAxis(palette, axes.y) : valueAxis(palette, axes.y),
     legend: { ...legend(palette), itemWidth: 24, show: curves.length > 1 },
@@ -44,7 +50,7 @@ const drawProbe: Draw<Probe> = (probe, palette) => {
       color: colours[index % colours.length],
       lineStyle: { width: 1.5, type: index < colours.length ? 'solid' : 'dashed' },
       symbolSize: points.length > mostMarks ? 2 : 5,
-      data: points.map(({ x, y }) => [x, y]),
+      data: points.map(({ x, y }) => [axes.logarithmic ? Math.log2(x) : x, y]),
     })),
   };
 };

@@ -96,7 +96,7 @@ test('a rule is skipped when its probe was inconclusive, or when it would empty 
   const [{ space, pruning }] = open('conv2d/rgba', pointwise, profile);
   expect(pruning.skipped).toEqual([
     { name: 'access width rule', reason: 'it would leave no config' },
-    { name: 'warp rule', reason: 'its probe was inconclusive: flat' },
+    { name: 'warp rule', reason: 'the probe was inconclusive (flat)' },
   ]);
   expect(space.size).toBeGreaterThan(0);
   expect(space.size).toBeLessThan(pruning.before);

@@ -19,9 +19,9 @@ function given<Name extends keyof Figures>(
   judge: (value: Figures[Name]) => Verdict,
 ): Verdict {
   const finding = profile[name];
-  if (!finding) return { skipped: 'the profile lacks its figure' };
+  if (!finding) return { skipped: 'the profile lacks the figure' };
   if (finding.inconclusive !== undefined)
-    return { skipped: `its probe was inconclusive: ${finding.inconclusive}` };
+    return { skipped: `the probe was inconclusive (${finding.inconclusive})` };
   return judge(finding.value as Figures[Name]);
 }
 
