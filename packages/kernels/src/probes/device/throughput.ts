@@ -19,7 +19,8 @@ export const peak: DeviceProbe = {
     const chainCounts = quick ? [8, 12] : [4, 8, 12, 16, 24];
     const shapes = widths.flatMap((width) => chainCounts.map((chains) => ({ width, chains })));
     return shapes.map(({ width, chains }) => {
-      const iterations = Math.ceil((items === 1 ? 2 ** 18 : 2 ** 13 / width) / chains);
+      // About a millisecond on a CPU, where a longer run seldom has every core to itself.
+      const iterations = Math.ceil((items === 1 ? 2 ** 16 : 2 ** 13 / width) / chains);
       const kernel = { width, chains, iterations };
       return {
         curve: `${width} wide`,
