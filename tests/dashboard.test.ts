@@ -210,8 +210,10 @@ test('charts save as SVG and PNG, and trials as CSV in which text stays text', a
   const lines = String(await download(button('Save Trials as CSV')))
     .trim()
     .split('\r\n');
-  expect(lines[0]).toBe('Trial,Outcome,Time (ms),Speed (GFLOPS),V,WG,NOTE,Verified');
-  expect(lines.filter((line) => line.endsWith(`,"'${hostile}",true`))).toHaveLength(7);
+  expect(lines[0]).toBe(
+    'Trial,Outcome,Time (ms),Speed (GFLOPS),V,WG,NOTE,Error,Workspace (bytes),Predicted (ms),Energy (mJ),Verified',
+  );
+  expect(lines.filter((line) => line.endsWith(`,"'${hostile}",,0,,,true`))).toHaveLength(7);
 });
 
 test('a bundle is downloaded, published and downloaded again', async () => {

@@ -176,4 +176,7 @@ test('revoking an agent takes its lease back at once, and blames no variant', as
 test('an agent of another protocol is told which side to update', async () => {
   const enrol = apiClient(farm.url, tokens.agent).agent.enrol.mutate({ protocol: protocolVersion - 1 });
   await expect(enrol).rejects.toThrow('Update the agent');
+  const running = await enrolScripted(farm);
+  const asking = running.api.lease.mutate({ protocol: protocolVersion + 1, deviceId: running.deviceId });
+  await expect(asking).rejects.toThrow('Update the coordinator');
 });

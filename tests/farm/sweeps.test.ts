@@ -245,7 +245,9 @@ describe('what a sweep covers', () => {
       counts: { ok: 2 },
       winner: { config: { V: 6 } },
     });
-    await expect(farm.api.sweeps.create.mutate(request(4))).rejects.toThrow('V=4 breaks a constraint');
+    await expect(farm.api.sweeps.create.mutate(request(4))).rejects.toThrow(
+      /V=4 breaks a constraint of scale: V/,
+    );
   });
 
   test('a config that gives no launch is a failed trial, with the reason', async () => {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, type Sensors } from '@tunefarm/plan';
+import { messageOf, protocolVersion, type Sensors } from '@tunefarm/plan';
 import { LinkLost } from '@tunefarm/runner';
 import { RefusedError } from './connection.ts';
 import type { OpenDevice } from './devices.ts';
@@ -59,7 +59,7 @@ export async function serveDevice(link: Link, deviceId: number, device: OpenDevi
       if (gistOf(waitReason) !== gistOf(lastReason))
         log(`Device ${deviceId}: ${waitReason ?? 'It is ready again.'}`);
       lastReason = waitReason;
-      const input = { deviceId, sensors, waitReason };
+      const input = { protocol: protocolVersion, deviceId, sensors, waitReason };
       const lease = await send(stopping, (api, options) => api.agent.lease.mutate(input, options));
       if (waitReason) await sleep(waitingPollMs, null, { signal: stopping });
       if (!lease) continue;

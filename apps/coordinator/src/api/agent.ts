@@ -37,8 +37,9 @@ async function ownLease(caller: Caller, id: number) {
   return lease;
 }
 
-// Ahead of the rest of the input, whose shape may be what changed.
-const versionSchema = z.looseObject({ protocol: z.number() }).transform(({ protocol }) => {
+// Ahead of the rest of the input, whose shape may be what changed. Asking for work names it too, as the
+// coordinator may have been upgraded since the agent enrolled. The first protocol may go unsaid.
+const versionSchema = z.looseObject({ protocol: z.number().default(1) }).transform(({ protocol }) => {
   if (protocol === protocolVersion) return { protocol };
   const remedy =
     protocol < protocolVersion
@@ -67,6 +68,7 @@ export const agentRouter = router({
 
   /** A long poll: null means "ask again". */
   lease: agentProcedure
+    .input(versionSchema)
     .input(
       z.object({
         deviceId: idSchema,

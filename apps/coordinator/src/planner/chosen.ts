@@ -3,6 +3,7 @@ import {
   type Config,
   canonicalJson,
   didYouMean,
+  formatValues,
   InputError,
   type Problem,
   type SweepSettings,
@@ -70,6 +71,26 @@ export function validChosen(request: SpaceRequest, chosen: Choice[]): Candidate[
     }),
   );
   return [...new Map(valid.map((candidate) => [canonicalJson(candidate), candidate])).values()];
+}
+
+/** Why a config that `validChosen` leaves out is not valid. */
+export function whyInvalid(request: SpaceRequest, choice: Choice): string {
+  const reasons = familiesFor(openKernel(request.kernel).families, request.problem, choice).map((family) => {
+    const space = spaceOf(family, request);
+    const point = pointOf(family, space, request.problem, choice);
+    const unlisted = space.parameters[point.indexOf(-1)];
+    if (unlisted)
+      return `is not in the space of ${family.name}: ${unlisted.name} must be one of ${unlisted.values.slice(0, 30).join(', ')}`;
+    const values = Object.fromEntries(
+      Object.entries(space.configOf(point)).map(([name, value]) => [name, [value]]),
+    );
+    const constraints = request.edits.find((edit) => edit.family === family.name)?.constraints ?? [];
+    const alone = spaceOf(family, { ...request, edits: [{ family: family.name, values, constraints }] });
+    const { name, text } = alone.funnel().find(({ pruned }) => pruned > 0)!;
+    return `breaks a constraint of ${family.name}${name ? `, "${name}"` : ''}: ${text}`;
+  });
+  const written = [choice.preset, formatValues(choice.config)].filter(Boolean).join();
+  return `${written} ${reasons.join(', and ') || 'is for a family that does not apply'}.`;
 }
 
 /** Stands in for a strategy: it hands out the candidates in order. */

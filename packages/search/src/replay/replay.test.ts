@@ -1,6 +1,6 @@
 import { InputError } from '@tunefarm/space';
 import { expect, test } from 'vitest';
-import { strategyNames } from '../index.ts';
+import { findStrategy, strategyNames } from '../index.ts';
 import { upTo } from '../landscapes.test-support.ts';
 import { replay } from './replay.ts';
 
@@ -15,7 +15,9 @@ test('scores the optimum over the best found, and a failure uses up a trial', ()
   expect([scoreAt(1), scoreAt(2), scoreAt(3), scoreAt(1000)]).toEqual([0, 2 / 12, 2 / 11, 1]);
 });
 
-test.each(strategyNames)('%s spends its budget on distinct recorded configs', (strategy) => {
+const replayable = strategyNames.filter((name) => !findStrategy(name).needsModel);
+
+test.each(replayable)('%s spends its budget on distinct recorded configs', (strategy) => {
   const recorded = new Set(observations.map(({ config }) => keyOf(config)));
   const { runs } = replay({ ...options, strategy, inFlight: 5 });
   expect(runs.map(({ seed }) => seed)).toEqual([0, 1]);
@@ -25,7 +27,7 @@ test.each(strategyNames)('%s spends its budget on distinct recorded configs', (s
   }
 });
 
-test.each(strategyNames)(
+test.each(replayable)(
   '%s sees neither the times that it did not ask for nor the order of rows',
   (strategy) => {
     const trialsOn = (rows) => replay({ ...options, strategy, seeds: 1, observations: rows }).runs[0].trials;
@@ -45,4 +47,11 @@ test.each([
 ])('names the fault in %j', (change, cause) => {
   expect(() => replay({ ...options, ...change })).toThrow(InputError);
   expect(() => replay({ ...options, ...change })).toThrow(cause);
+});
+
+test('a strategy that needs a time model is refused', () => {
+  const observations = [{ config: { a: 1 }, timeMs: 1 }];
+  expect(() => replay({ observations, strategy: 'shortlist', budget: 1, seeds: 1 })).toThrow(
+    'a recording has none',
+  );
 });
