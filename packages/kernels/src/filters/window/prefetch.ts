@@ -3,10 +3,10 @@ import type { Pass } from '../types.ts';
 import type { Layout } from './layout.ts';
 import type { Held } from './planes.ts';
 
-// CPU drivers may ignore OpenCL's own prefetch(), so it serves only where the compiler has nothing else.
+// CPU drivers may ignore OpenCL's own prefetch(). The compiler's builtin links only in native CPU code.
 export const prefetchMacro = [
   '#define PREFETCH(address) prefetch(address, 1)',
-  '#ifdef __has_builtin',
+  '#if defined(__has_builtin) && (defined(__x86_64__) || defined(__aarch64__))',
   '#if __has_builtin(__builtin_prefetch)',
   '#undef PREFETCH',
   '#define PREFETCH(address) __builtin_prefetch((const char*)(size_t)(address))',
