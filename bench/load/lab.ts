@@ -56,14 +56,13 @@ export async function startLab(models: number, trialMs: number) {
     async observe() {
       const [row] = await query(
         databaseUrl,
-        `SELECT (SELECT count(outcome)::int FROM "Trial") AS stored,
-                (SELECT count(*)::int FROM "Sweep" WHERE state = 'running') AS running,
+        `SELECT (SELECT coalesce(sum(results), 0)::int FROM "Search") AS stored,
                 (SELECT count(*)::int FROM pg_stat_activity WHERE application_name = 'tunefarm') AS connections`,
       );
       const memoryMiB =
         Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${up.pid}/status`, 'utf8'))![1]) / 1024;
       return {
-        ...(row as { stored: number; running: number; connections: number }),
+        ...(row as { stored: number; connections: number }),
         memoryMiB,
         at: performance.now(),
       };
@@ -71,6 +70,11 @@ export async function startLab(models: number, trialMs: number) {
     async stop() {
       conditions.isOver = true;
       const failures = [...conditions.failures];
+      const [{ isWhole }] = await query(
+        databaseUrl,
+        'SELECT (SELECT count(outcome) FROM "Trial") = (SELECT sum(results) FROM "Search") AS "isWhole"',
+      );
+      if (!isWhole) console.log('  FAILED: the searches count other results than the rows that are stored.');
       await up.stop();
       await Promise.all(serving);
       scratch.remove();

@@ -1,6 +1,5 @@
-/** While requests crowd in, a run waits this long after the last began, so that it serves many. */
-const crowdedMs = 20;
-const crowd = 3;
+/** From this many calls in a second, runs are spaced out, so that each serves many. */
+const busyCalls = 100;
 
 interface Waiting<Input, Output> {
   input: Input;
@@ -10,13 +9,17 @@ interface Waiting<Input, Output> {
 
 /**
  * Serves calls that come at about the same time with one run, as a query costs much the same for one agent
- * as for a hundred. A lone call runs at once. No call gets an answer from a run that began before it.
+ * as for a hundred. On a quiet farm a call runs at once, and on a busy one runs start `busySpacingMs` apart.
+ * No call gets an answer from a run that began before it.
  */
 export function gather<Input, Output>(
   run: (inputs: Input[]) => Promise<Output[]>,
+  busySpacingMs = 20,
 ): (input: Input) => Promise<Output> {
   let waiting: Waiting<Input, Output>[] = [];
-  let isBusy = false;
+  let isDraining = false;
+  /** The calls of about the last second. */
+  const recent = { calls: 0, at: 0 };
 
   async function serve(calls: Waiting<Input, Output>[]): Promise<void> {
     try {
@@ -33,17 +36,20 @@ export function gather<Input, Output>(
     while (waiting.length > 0) {
       const calls = waiting;
       waiting = [];
-      const pause = calls.length >= crowd && new Promise((resolve) => setTimeout(resolve, crowdedMs));
+      const now = performance.now();
+      recent.calls = recent.calls * Math.exp((recent.at - now) / 1000) + calls.length;
+      recent.at = now;
+      const pause = recent.calls > busyCalls && new Promise((resolve) => setTimeout(resolve, busySpacingMs));
       await serve(calls);
       await pause;
     }
-    isBusy = false;
+    isDraining = false;
   }
 
   return (input) =>
     new Promise((resolve, reject) => {
       waiting.push({ input, resolve, reject });
-      if (!isBusy) setImmediate(drain);
-      isBusy = true;
+      if (!isDraining) setImmediate(drain);
+      isDraining = true;
     });
 }

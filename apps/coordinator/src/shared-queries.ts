@@ -12,6 +12,9 @@ import {
 } from '@tunefarm/db';
 import { gather } from './gather.ts';
 
+/** A device goes on measuring while its report is under way, so this wait holds nothing up. */
+const storeSpacingMs = 80;
+
 function byId<Row extends { id: number }>(find: (ids: number[]) => Promise<Row[]>) {
   return gather(async (ids: number[]) => {
     const rows = new Map((await find(ids)).map((row) => [row.id, row]));
@@ -40,7 +43,7 @@ export function createSharedQueries(db: Db) {
     store: gather(async (calls: Report[][]) => {
       const progress = new Map((await commitResults(db, calls.flat())).map((search) => [search.id, search]));
       return calls.map(([first]) => first && progress.get(first.searchId));
-    }),
+    }, storeSpacingMs),
   };
 }
 

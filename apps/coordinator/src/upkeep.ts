@@ -7,6 +7,7 @@ import { changeSearch, settleSweep } from './sweeps/life-cycle.ts';
 export function startUpkeep(farm: Farm): () => Promise<void> {
   const everyMs = Math.min(1000, farm.leaseMs / 4);
   let lastSuccess = 0;
+  let lastAdvance = 0;
 
   async function round() {
     // Agents cannot renew while we or the database are away, and must not be blamed for that.
@@ -15,6 +16,10 @@ export function startUpkeep(farm: Farm): () => Promise<void> {
       await endLease(farm, batch, batch.state === 'leased' ? 'lost' : 'returned');
     }
     for (const id of await listOverdueSearches(farm.db)) await changeSearch(farm, id);
+    if (Date.now() - lastAdvance > farm.leaseMs / 3) {
+      await advanceIdleSearches(farm);
+      lastAdvance = Date.now();
+    }
     lastSuccess = Date.now();
   }
 
@@ -32,12 +37,16 @@ export function startUpkeep(farm: Farm): () => Promise<void> {
   };
 }
 
+/** This coordinator or another may have died between closing a search's last batch and moving the search on. */
+async function advanceIdleSearches(farm: Farm): Promise<void> {
+  for (const { searchId, state, mayAsk, queued, leased } of await listClaims(farm.db)) {
+    const isStuck = state === 'closing' || (state === 'searching' && !mayAsk);
+    if (isStuck && queued + leased === 0) await changeSearch(farm, searchId);
+  }
+}
+
 async function recover(farm: Farm): Promise<void> {
   await touchAllLeases(farm.db);
-  // A coordinator may have died between storing a search's last result and moving the search on.
-  for (const { searchId, mayAsk, queued, leased } of await listClaims(farm.db)) {
-    if (!mayAsk && queued + leased === 0) await changeSearch(farm, searchId);
-  }
   for (const sweep of await listSweeps(farm.db, {
     states: ['running', 'paused'],
     limit: 10_000,

@@ -25,7 +25,7 @@ export type LeaseRow = BatchRow & {
 };
 
 export function findLeases(db: Queries, ids: number[]): Promise<LeaseRow[]> {
-  return db.$queryRaw`
+  return db.$queryRaw`-- often
     SELECT batch.*, device."tokenId", device.state AS "deviceState", search.state AS "searchState",
            search."maxError", sweep.id AS "sweepId", sweep.state AS "sweepState"
     FROM "Batch" batch

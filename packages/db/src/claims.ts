@@ -23,7 +23,7 @@ export interface Claim {
 
 /** Oldest first. With no device models named, those of all. */
 export function listClaims(db: Queries, modelIds?: string[]): Promise<Claim[]> {
-  return db.$queryRaw`
+  return db.$queryRaw`-- often
     SELECT search.id AS "searchId", "sweepId", "modelId", search.state, priority, settings -> 'selector' AS selector,
            settings ->> 'objective' AS objective, "probeMs" IS NULL AS "needsProbes", asks < target AS "mayAsk",
            operation = ${probesOperation} AS "probesDevice",

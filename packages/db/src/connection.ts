@@ -42,6 +42,15 @@ const sessionSettings = [
   'idle_in_transaction_session_timeout=120s',
 ];
 
+const preparedNames = new Map<string, string>();
+
+/** A query that starts with the comment "often" is parsed once on each connection. Its text must never vary. */
+function preparedName(sql: string): string {
+  if (!/^\s*-- often\n/.test(sql)) return '';
+  if (!preparedNames.has(sql)) preparedNames.set(sql, `often${preparedNames.size}`);
+  return preparedNames.get(sql)!;
+}
+
 /** Connects, and applies the migrations that the database lacks. */
 export async function openDatabase(url: string): Promise<Database> {
   const pool = openPool(url, sessionSettings.map((setting) => `-c ${setting}`).join(' '));
@@ -52,7 +61,7 @@ export async function openDatabase(url: string): Promise<Database> {
     throw error;
   }
   const db = new PrismaClient({
-    adapter: new PrismaPg(pool),
+    adapter: new PrismaPg(pool, { statementNameGenerator: ({ sql }) => preparedName(sql) }),
     transactionOptions: { maxWait: 30_000, timeout: 120_000 },
   });
   return {

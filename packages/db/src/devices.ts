@@ -62,7 +62,7 @@ export interface Heartbeat {
 /** Returns the devices among them that hold a lease. */
 export async function recordHeartbeats(db: Queries, beats: Heartbeat[]): Promise<Set<number>> {
   const now = new Date();
-  const holders = await db.$queryRaw<{ deviceId: number }[]>`
+  const holders = await db.$queryRaw<{ deviceId: number }[]>`-- often
     WITH beat AS (
       SELECT * FROM json_to_recordset(${JSON.stringify(beats)}::json)
         AS beat("deviceId" int, "leaseId" int, sensors jsonb, "waitReason" text)
@@ -89,7 +89,7 @@ export function listPresentLabels(
   modelId: string,
   since: Date,
 ): Promise<{ labels: Labels; sensors: Sensors }[]> {
-  return db.$queryRaw`
+  return db.$queryRaw`-- often
     SELECT labels, sensors FROM "Device" WHERE "modelId" = ${modelId} AND state = 'active' AND "lastSeenAt" > ${since}`;
 }
 

@@ -28,7 +28,7 @@ export async function selectJoined<Joined>(
   const joins = Object.entries(relations).map(
     ([alias, from]) => `JOIN "${from}" ${alias} ON ${alias}.id = own."${alias}Id"`,
   );
-  const head = Prisma.raw(`SELECT ${list.join()} FROM "${table}" own ${joins.join(' ')}`);
+  const head = Prisma.raw(`-- often\nSELECT ${list.join()} FROM "${table}" own ${joins.join(' ')}`);
   const rows = await db.$queryRaw<Row[]>`${head} ${clauses}`;
   return rows.map((row) => {
     const { own, ...related } = Object.fromEntries(

@@ -1,4 +1,5 @@
 import type { Budget, TrialResult } from '@tunefarm/plan';
+import type { BatchRow } from './batches.ts';
 import { type Db, json, type Queries } from './connection.ts';
 import type { SearchRow } from './searches.ts';
 import type { TrialRow } from './trials.ts';
@@ -33,7 +34,7 @@ export function storeResults(tx: Queries, reports: Report[]): Promise<Progress[]
     .reverse()
     .map((report, arrival) => ({ ...report, arrival, ...columnsOf(report.result) }));
   // Each lookup is a lateral subquery, so that it goes by its index however stale the tables' statistics are.
-  return tx.$queryRaw`
+  return tx.$queryRaw`-- often
     WITH waiting AS (
       SELECT report.*, open.id, row_number() OVER (PARTITION BY "searchId" ORDER BY arrival, open.id) AS place
       FROM json_to_recordset(${JSON.stringify(rows)}::json) AS report(
@@ -71,9 +72,28 @@ export function commitResults(db: Db, reports: Report[]): Promise<Progress[]> {
   return db.$transaction(async (tx) => {
     // In order, so that two coordinators never wait for each other.
     const ids = [...new Set(reports.map(({ searchId }) => searchId))];
-    await tx.$executeRaw`SELECT FROM "Search" WHERE id = ANY(${ids}) ORDER BY id FOR NO KEY UPDATE`;
+    await tx.$executeRaw`-- often
+    SELECT FROM "Search" WHERE id = ANY(${ids}) ORDER BY id FOR NO KEY UPDATE`;
     return storeResults(tx, reports);
   });
+}
+
+/** Closes a lease whose trials all have results, under its search's lock. Null, and no change, for any other. */
+export async function closeFinishedBatch(
+  db: Db,
+  { id, searchId, trialIds }: BatchRow,
+): Promise<Progress | null> {
+  const [progress] = await db.$queryRaw<Progress[]>`-- often
+    WITH search AS (
+      SELECT id, "sweepId", state, results, wrong, target, "deadlineAt" FROM "Search" WHERE id = ${searchId} FOR NO KEY UPDATE
+    )
+    UPDATE "Batch" batch SET state = 'closed', "closedAt" = ${new Date()}
+    FROM search
+    WHERE batch.id = ${id} AND batch.state = 'leased'
+      AND (SELECT count(outcome) = count(*) FROM "Trial" WHERE id = ANY(${trialIds}))
+    RETURNING search.id, search.state, results, wrong, target, "deadlineAt",
+              (SELECT settings -> 'budget' FROM "Sweep" WHERE id = "sweepId") AS budget`;
+  return progress ?? null;
 }
 
 /** Needs the search's lock. A failure in the finals outweighs the earlier pass, for each trial of that plan. */

@@ -12,11 +12,12 @@ export async function findReusable(
   search: SearchRow,
   planHashes: string[],
 ): Promise<Map<string, TrialRow>> {
-  const trials = await db.$queryRaw<TrialRow[]>`
+  const trials = await db.$queryRaw<TrialRow[]>`-- often
     SELECT DISTINCT ON (trial."planHash") trial.*
     FROM "Trial" trial JOIN "Search" search ON search.id = trial."searchId"
     WHERE trial."planHash" = ANY(${planHashes})
-      AND search."modelId" = ${search.modelId} AND search."workloadHash" = ${search.workloadHash}
+      AND trial."searchId" = ANY(ARRAY(
+        SELECT id FROM "Search" WHERE "modelId" = ${search.modelId} AND "workloadHash" = ${search.workloadHash}))
       AND (search.id = ${search.id}
         OR CASE trial.outcome
           WHEN 'ok' THEN (trial."energyMj" IS NOT NULL OR ${search.sweep.settings.objective !== 'energy'})

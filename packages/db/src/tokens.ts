@@ -27,7 +27,7 @@ export async function createToken(
 export async function findUsableTokens(db: Queries, secrets: string[]): Promise<(TokenRow | null)[]> {
   const hashes = secrets.map(hashBytes);
   const now = new Date();
-  const found = await db.$queryRaw<(TokenRow & { hash: string })[]>`
+  const found = await db.$queryRaw<(TokenRow & { hash: string })[]>`-- often
     SELECT * FROM "Token"
     WHERE hash = ANY(${hashes}) AND "revokedAt" IS NULL AND ("expiresAt" IS NULL OR "expiresAt" > ${now})`;
   const unmarked = found.filter(({ lastUsedAt }) => now.getTime() - (lastUsedAt?.getTime() ?? 0) > 60_000);

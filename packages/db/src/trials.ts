@@ -40,7 +40,7 @@ export async function insertAsks(
     planHash: ask.plan && hashJson(ask.plan),
     workspace: ask.plan && workspaceBytes(ask.plan),
   }));
-  return tx.$queryRaw`
+  return tx.$queryRaw`-- often
     WITH ask AS (
       SELECT * FROM json_to_recordset(${JSON.stringify(rows)}::json) AS ask(
         "askOrder" int, family text, config jsonb, point int[], "configHash" text, "planHash" text,
@@ -63,24 +63,30 @@ export function readVariants(
   db: Queries,
   ids: number[],
 ): Promise<{ trialId: number; plan: PackedPlan; isOpen: boolean }[]> {
-  return db.$queryRaw`
+  return db.$queryRaw`-- often
     SELECT "trialId", plan, "resultOrder" IS NULL AS "isOpen"
     FROM "Trial" JOIN "TrialDetail" ON "trialId" = id
     WHERE id = ANY(${ids}) AND "trialId" = ANY(${ids}) ORDER BY array_position(${ids}::int[], id)`;
 }
 
-/** What a strategy has not seen: results after `results`, and open asks after `asks`. */
+type News = Pick<
+  TrialRow,
+  'family' | 'config' | 'askOrder' | 'resultOrder' | 'timeMs' | 'drift' | 'energyMj'
+>;
+
+/** What a strategy has not seen: later results, in order, and the open asks that another one has made. */
 export function listNews(
   db: Queries,
-  searchId: number,
-  { asks, results }: { asks: number; results: number },
-): Promise<
-  Pick<TrialRow, 'family' | 'config' | 'askOrder' | 'resultOrder' | 'timeMs' | 'drift' | 'energyMj'>[]
-> {
-  return db.$queryRaw`
-    SELECT family, config, "askOrder", "resultOrder", "timeMs", drift, "energyMj" FROM "Trial"
-    WHERE "searchId" = ${searchId} AND ("resultOrder" > ${results} OR ("resultOrder" IS NULL AND "askOrder" > ${asks}))
-    ORDER BY "resultOrder"`;
+  { id, asks }: SearchRow,
+  seen: { asks: number; results: number },
+): Promise<News[]> {
+  return db.$queryRaw`-- often
+    SELECT family, config, "askOrder", "resultOrder", "timeMs", drift, "energyMj" FROM (
+      SELECT * FROM "Trial" WHERE "searchId" = ${id} AND "resultOrder" > ${seen.results}
+      UNION ALL
+      SELECT * FROM "Trial"
+      WHERE ${asks > seen.asks} AND "searchId" = ${id} AND "resultOrder" IS NULL AND "askOrder" > ${seen.asks}
+    ) news ORDER BY "resultOrder"`;
 }
 
 /** Needs the search's lock. Asks that will never run are no trials. */

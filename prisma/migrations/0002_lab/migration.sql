@@ -1,4 +1,7 @@
 -- DropIndex
+DROP INDEX "Trial_planHash_idx";
+
+-- DropIndex
 DROP INDEX "Batch_searchId_state_idx";
 
 -- AlterTable
@@ -65,6 +68,9 @@ CREATE TABLE "Network" (
 
 -- CreateIndex
 CREATE INDEX "Sweep_networkId_idx" ON "Sweep"("networkId");
+
+-- CreateIndex
+CREATE INDEX "Trial_planHash_searchId_idx" ON "Trial"("planHash", "searchId");
 
 -- CreateIndex
 CREATE INDEX "Batch_searchId_state_closedAt_idx" ON "Batch"("searchId", "state", "closedAt");

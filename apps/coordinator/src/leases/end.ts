@@ -1,6 +1,7 @@
 import {
   type BatchRow,
   closeBatch,
+  closeFinishedBatch,
   insertBatches,
   keepOpenTrials,
   type Queries,
@@ -13,6 +14,7 @@ import type { Farm } from '../farm.ts';
 import { endProbe, probesDevice } from '../probes/run.ts';
 import { queueOf } from '../queues.ts';
 import { changeSearch, endSearch, isOpen } from '../sweeps/life-cycle.ts';
+import { mayStop } from '../sweeps/stopping.ts';
 import { failureWithoutRun } from '../sweeps/verdicts.ts';
 
 /** `returned`: the agent is done with it, or gave it back. `lost`: the agent died or fell silent. */
@@ -30,6 +32,13 @@ export async function endLease(
 ): Promise<void> {
   if (batch.state === 'leased') {
     await farm.queues.complete(queueOf(batch), { jobId: batch.jobId!, deviceId: batch.deviceId! });
+  }
+  // The usual end, in one query.
+  const progress =
+    batch.kind === 'trials' && ending === 'returned' && (await closeFinishedBatch(farm.db, batch));
+  if (progress) {
+    if (mayStop(progress)) await changeSearch(farm, batch.searchId);
+    return;
   }
   let requeued: BatchRow[] = [];
   const changed = await changeSearch(farm, batch.searchId, async (tx, search) => {

@@ -36,12 +36,15 @@ export async function startLease(farm: Farm, batch: BatchRow): Promise<Lease> {
 
 async function trialContents(farm: Farm, search: SearchRow, batch: BatchRow): Promise<Contents> {
   const kind = batch.kind === 'finals' ? 'finals' : 'trials';
+  const [all, workload] = await Promise.all([
+    readVariants(farm.db, batch.trialIds),
+    readWorkload(farm.db, search.id),
+  ]);
   // A device that was thought lost may have reported some of them since.
-  const variants = (await readVariants(farm.db, batch.trialIds))
+  const variants = all
     .filter(({ isOpen }) => isOpen || kind === 'finals')
     .map(({ trialId, plan }) => ({ trialId, plan }));
   const { objective } = search.sweep.settings;
-  const workload = await readWorkload(farm.db, search.id);
   return { kind, searchId: search.id, workload, variants, objective, bestMs: search.bestMs };
 }
 

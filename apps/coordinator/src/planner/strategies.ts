@@ -52,6 +52,8 @@ interface Running {
   predictors: Map<string, FamilySpace['predict']>;
   /** How many trials each source has, by family and name. */
   sourceSizes: Map<string, number>;
+  /** The hashes of the last batch's programs. */
+  lastSources: Set<string>;
   cursor: Cursor;
 }
 
@@ -94,7 +96,16 @@ export function startStrategy(searchId: number, start: StrategyStart): void {
   );
   const maxWorkspace = start.limits?.maxWorkspace;
   const cursor = { asks: 0, results: 0 };
-  running.set(searchId, { search, families, problem, maxWorkspace, predictors, sourceSizes, cursor });
+  running.set(searchId, {
+    search,
+    families,
+    problem,
+    maxWorkspace,
+    predictors,
+    sourceSizes,
+    lastSources: new Set(),
+    cursor,
+  });
 }
 
 export function forgetStrategy(searchId: number): void {
@@ -110,10 +121,13 @@ export function propose(searchId: number, history: History, count: number) {
   const sources = new Map<string, string>();
   const proposals = state.search.ask(count).map((candidate) => planFor(state, candidate, sources));
   state.cursor = { asks: history.cursor.asks + proposals.length, results: history.cursor.results };
+  // A spec's configs share their source, which the database has had since the first batch.
+  const newSources = new Map([...sources].filter(([hash]) => !state.lastSources.has(hash)));
+  state.lastSources = new Set(sources.keys());
   const transfer: TransferSource[] = state.search
     .sources()
     .map((source) => ({ ...source, trials: state.sourceSizes.get(`${source.family} ${source.name}`) ?? 0 }));
-  return { proposals, sources, transfer };
+  return { proposals, sources: newSources, transfer };
 }
 
 function planFor(state: Running, candidate: Candidate, sources: Map<string, string>): Proposal {

@@ -1,5 +1,4 @@
 import {
-  type BatchRow,
   findReusable,
   findSearch,
   insertAsks,
@@ -15,6 +14,7 @@ import {
   storeResults,
   type TrialRow,
   updateSearch,
+  withSearchLocked,
 } from '@tunefarm/db';
 import { canonicalJson, countValid, InputError } from '@tunefarm/plan';
 import { mayServe } from '../devices/status.ts';
@@ -47,7 +47,7 @@ async function batchSize(farm: Farm, search: SearchRow): Promise<number> {
 }
 
 async function readHistory(db: Queries, search: SearchRow, seen: Cursor): Promise<History> {
-  const news = await listNews(db, search.id, seen);
+  const news = await listNews(db, search, seen);
   const results = news.filter(({ resultOrder }) => resultOrder !== null);
   return {
     asks: news
@@ -133,8 +133,7 @@ export function askForBatch(farm: Farm, searchId: number): Promise<boolean> {
       const answer = await propose(farm, search);
       if (!answer) return true;
       await storeFiles(farm.db, answer.sources);
-      let batches: BatchRow[] = [];
-      await changeSearch(farm, searchId, async (tx, current) => {
+      const batch = await withSearchLocked(farm.db, searchId, async (tx, current) => {
         if (current.asks !== search.asks || current.state !== 'searching') throw new OvertakenError();
         if (canonicalJson(answer.transfer) !== canonicalJson(current.sources)) {
           await updateSearch(tx, searchId, { sources: answer.transfer });
@@ -142,11 +141,14 @@ export function askForBatch(farm: Farm, searchId: number): Promise<boolean> {
         if (answer.proposals.length === 0) return updateSearch(tx, searchId, { target: current.asks });
         const trialIds = await storeAsks(tx, current, answer.proposals);
         if (trialIds.length === 0) return;
-        batches = await insertBatches(tx, [
-          { searchId, kind: 'trials', trialIds, deviceId: null, losses: 0 },
-        ]);
+        return (
+          await insertBatches(tx, [{ searchId, kind: 'trials', trialIds, deviceId: null, losses: 0 }])
+        )[0];
       });
-      for (const batch of batches) await farm.queues.add(batch);
+      // With nothing to measure, no report will come to move the search on.
+      if (batch) await farm.queues.add(batch);
+      else await changeSearch(farm, searchId);
+      farm.changes.announceSweep(search.sweepId);
       return true;
     } catch (error) {
       // The strategy has made asks that were never stored, so it must start again from what was.
