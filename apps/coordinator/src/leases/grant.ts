@@ -21,13 +21,16 @@ export function grantLease(
   const device = { ...known, ...status };
   return farm.changes.lookOrWait(device, status.waitReason === null ? waitMs : 0, () =>
     farm.inTurn(`device-${device.id}`, async () => {
-      const { holdsLease } = await farm.shared.heartbeat({ deviceId: device.id, leaseId: null, ...status });
+      const isReady = device.state === 'active' && status.waitReason === null;
+      const readWork = () => farm.shared.work(device.modelId);
+      let [{ holdsLease }, work] = await Promise.all([
+        farm.shared.heartbeat({ deviceId: device.id, leaseId: null, ...status }),
+        isReady ? readWork() : null,
+      ]);
       // A device works on one lease at a time. If it holds one and asks, our answer never reached it.
       if (holdsLease) await returnLeases(farm, device.id);
-      if (device.state !== 'active' || status.waitReason !== null) return null;
-      let work = await farm.shared.work(device.modelId);
-      if (await adoptWaitingSweeps(farm, device, work.unclaimed))
-        work = await farm.shared.work(device.modelId);
+      if (!work) return null;
+      if ((await adoptWaitingSweeps(farm, device, work.unclaimed)) || holdsLease) work = await readWork();
       for (const claim of await scheduleFor(farm, device, work.claims.filter(hasWork))) {
         const batch = await takeBatch(farm, claim, device);
         if (batch) return startLease(farm, batch);

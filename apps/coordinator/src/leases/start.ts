@@ -13,11 +13,14 @@ import { probesOf } from '../sweeps/probes.ts';
 import { requireSearch } from '../sweeps/require.ts';
 import { noteTurn } from './schedule.ts';
 
-type Contents = Pick<Lease, 'kind' | 'searchId' | 'workload' | 'variants' | 'objective' | 'bestMs'>;
+type Contents = Pick<Lease, 'kind' | 'searchId' | 'workload' | 'variants'>;
 
 /** What the agent is sent for a batch that it has claimed. */
 export async function startLease(farm: Farm, batch: BatchRow): Promise<Lease> {
-  const search = await requireSearch(farm, batch.searchId);
+  const [search, trials] = await Promise.all([
+    requireSearch(farm, batch.searchId),
+    batch.kind === 'probes' ? null : trialContents(farm, batch),
+  ]);
   const startsClock = batch.kind === 'trials' && search.budgetMs !== null && !search.deadlineAt;
   if (!search.startedAt || startsClock) {
     const deadlineAt = startsClock ? new Date(Date.now() + search.budgetMs!) : undefined;
@@ -26,26 +29,26 @@ export async function startLease(farm: Farm, batch: BatchRow): Promise<Lease> {
   noteTurn(farm, batch.deviceId!, search.sweepId);
   farm.changes.announceSweep(search.sweepId);
   farm.metrics.leases.inc({ kind: batch.kind });
+  const goal = { objective: search.sweep.settings.objective, bestMs: search.bestMs };
   return {
     id: batch.id,
-    ...(await (batch.kind === 'probes' ? probeContents(farm, search) : trialContents(farm, search, batch))),
+    ...(trials ? { ...trials, ...goal } : { ...(await probeContents(farm, search)), bestMs: null }),
     deadlines: { runMs: search.runMs, buildMs: Math.max(60_000, search.runMs) },
     renewWithinMs: farm.leaseMs,
   };
 }
 
-async function trialContents(farm: Farm, search: SearchRow, batch: BatchRow): Promise<Contents> {
+async function trialContents(farm: Farm, batch: BatchRow): Promise<Contents> {
   const kind = batch.kind === 'finals' ? 'finals' : 'trials';
   const [all, workload] = await Promise.all([
     readVariants(farm.db, batch.trialIds),
-    readWorkload(farm.db, search.id),
+    readWorkload(farm.db, batch.searchId),
   ]);
   // A device that was thought lost may have reported some of them since.
   const variants = all
     .filter(({ isOpen }) => isOpen || kind === 'finals')
     .map(({ trialId, plan }) => ({ trialId, plan }));
-  const { objective } = search.sweep.settings;
-  return { kind, searchId: search.id, workload, variants, objective, bestMs: search.bestMs };
+  return { kind, searchId: batch.searchId, workload, variants };
 }
 
 /** To an agent, probes are finals with no reference. The id is negated, as they do not share the search's workload. */
@@ -55,5 +58,5 @@ async function probeContents(farm: Farm, search: SearchRow): Promise<Contents> {
     : await probesOf(farm, search);
   await storeFiles(farm.db, sources);
   const variants = probes.map(({ plan }, index) => ({ trialId: index + 1, plan }));
-  return { kind: 'finals', searchId: -search.id, workload, variants, bestMs: null };
+  return { kind: 'finals', searchId: -search.id, workload, variants };
 }
