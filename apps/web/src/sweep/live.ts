@@ -15,32 +15,23 @@ const chartsPauseMs = 4000;
 
 const keyOf = (id: number) => ['live-sweep', id];
 
+const chartRoutes = [
+  'heatmap',
+  'importance',
+  'histogram',
+  'bestSoFar',
+  'sample',
+  'failures',
+  'families',
+  'trials',
+  'tradeOffs',
+  'predictions',
+] as const;
+
 function refreshCharts() {
-  const {
-    heatmap,
-    importance,
-    histogram,
-    bestSoFar,
-    sample,
-    failures,
-    families,
-    trials,
-    tradeOffs,
-    predictions,
-  } = api.analysis;
-  const routes = [
-    heatmap,
-    importance,
-    histogram,
-    bestSoFar,
-    sample,
-    failures,
-    families,
-    trials,
-    tradeOffs,
-    predictions,
-  ];
-  return Promise.all(routes.map((route) => queryClient.invalidateQueries({ queryKey: route.pathKey() })));
+  return Promise.all(
+    chartRoutes.map((route) => queryClient.invalidateQueries({ queryKey: api.analysis[route].pathKey() })),
+  );
 }
 
 /** Waits for the charts too, so that a slow farm is asked less often. */
