@@ -68,7 +68,7 @@ export const groups: Record<string, Group> = {
   gemm: {
     operation: 'gemm',
     rows: [
-      { problem: sizes(1024), budget: 60 },
+      { problem: sizes(1024), budget: 150 },
       ...otherProducts.map((problem) => ({ problem, budget: 12 })),
     ],
     targets: [{ name: 'share of peak at 1024³', least: 85, unit: '%', of: (rows) => 100 * rows[0]!.share }],
