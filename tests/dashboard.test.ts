@@ -213,7 +213,8 @@ test('charts save as SVG and PNG, and trials as CSV in which text stays text', a
   expect(lines[0]).toBe(
     'Trial,Outcome,Time (ms),Speed (GFLOPS),V,WG,NOTE,Error,Workspace (bytes),Predicted (ms),Energy (mJ),Verified',
   );
-  expect(lines.filter((line) => line.endsWith(`,"'${hostile}",,0,,,true`))).toHaveLength(7);
+  expect(lines.filter((line) => line.includes(`,"'${hostile}",`))).toHaveLength(7);
+  expect(lines.find((line) => line.includes(',ok,'))).toMatch(/",0,0,,,true$/);
 });
 
 test('a bundle is downloaded, published and downloaded again', async () => {
