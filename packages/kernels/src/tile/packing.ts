@@ -2,6 +2,7 @@ import type { PlanBuffer, PlanImage } from '@tunefarm/plan';
 import { type Code, constant, repeat } from '../writer/code.ts';
 import type { Dialect, Kernel, Memory } from '../writer/dialect.ts';
 import { type Index, plus, quotient, remainder, times } from '../writer/indices.ts';
+import { roundUp } from '../writer/sizes.ts';
 import type { Operand, PreparedOperand } from './operand.ts';
 import { readLastSteps, readSteps } from './steps.ts';
 import {
@@ -34,8 +35,6 @@ export interface Packing {
 export function batchOf({ batches, sharedBy = 1 }: Pick<Source, 'batches' | 'sharedBy'>): Index {
   return batches === 1 ? 0 : quotient('batch', sharedBy);
 }
-
-export const roundUp = (size: number, multiple: number): number => Math.ceil(size / multiple) * multiple;
 
 /** Drivers choose a group size that divides the launch, so a prime size would leave them groups of one. */
 export const launchSize = (items: number): number => roundUp(items, 16);

@@ -1,7 +1,7 @@
 import type { ImageTensor } from '../conv2d/shape.ts';
 import { type Access, accessOf } from '../tile/access.ts';
 import { affine } from '../tile/affine.ts';
-import { roundUp } from '../tile/packing.ts';
+import { roundUp } from '../writer/sizes.ts';
 
 /** A window of r×s taps that slides over images to p×q places. More channels than the images have are zeros. */
 export interface Window {

@@ -1,6 +1,6 @@
 import type { Config, Parameter } from '@tunefarm/plan';
 import type { TileNames } from '../tile/knobs.ts';
-import { roundUp } from './panels.ts';
+import { roundUp } from '../writer/sizes.ts';
 
 /** The knobs that shape a block of a product. Rows are along M, and columns along N. */
 export type BlockKnobs = Record<'M_DIM' | 'M_THR' | 'N_DIM' | 'N_THR' | 'VECTOR', number>;

@@ -3,9 +3,10 @@ import { declareCoordinates } from '../operations/naive-kernel.ts';
 import { type Code, constant } from '../writer/code.ts';
 import type { Dialect, Kernel } from '../writer/dialect.ts';
 import { plus, times } from '../writer/indices.ts';
+import { roundUp } from '../writer/sizes.ts';
 import { stateCount } from './algorithm.ts';
 import { type Lanes, widestVector } from './lanes.ts';
-import { type Panels, roundUp } from './panels.ts';
+import type { Panels } from './panels.ts';
 import { filterParts, type Tiled, transformFilter } from './tiles.ts';
 
 /** Small enough for any device to run, however many registers a transform takes. */

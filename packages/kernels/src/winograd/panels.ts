@@ -44,5 +44,3 @@ export function panels(dialect: Dialect, name: string, sizes: PanelSizes): Panel
       indexInPanel(matrix, quotient(place, panelWidth), remainder(place, panelWidth), step),
   };
 }
-
-export const roundUp = (count: number, multiple: number): number => Math.ceil(count / multiple) * multiple;

@@ -1,5 +1,5 @@
 import { type ConvShape, outputSize } from '../../conv2d/shape.ts';
-import { roundUp } from '../../winograd/panels.ts';
+import { roundUp } from '../../writer/sizes.ts';
 import type { Share } from './pairs.ts';
 
 /** Of a segment of the output's gradient. Those at the bottom and the right may differ. */

@@ -3,8 +3,8 @@ import { rowShape } from '../../winograd/algorithm.ts';
 import type { Correlation } from '../../winograd/correlation.ts';
 import { fusedCorrelation } from '../../winograd/fused/correlate.ts';
 import type { Grid } from '../../winograd/grid.ts';
-import { roundUp } from '../../winograd/panels.ts';
 import type { Dialect } from '../../writer/dialect.ts';
+import { roundUp } from '../../writer/sizes.ts';
 import { kernelsFrom, planStrips, type Strip } from './strips.ts';
 
 /** One strip whose last tile reaches past the edge, or several that end on it. */

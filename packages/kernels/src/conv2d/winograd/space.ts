@@ -4,7 +4,6 @@ import { amplificationOf, byValue, errorEstimate } from '../../winograd/estimate
 import { numbered } from '../../winograd/fit.ts';
 import { squareGrid, tileCount } from '../../winograd/grid.ts';
 import { widestVector } from '../../winograd/lanes.ts';
-import { roundUp } from '../../winograd/panels.ts';
 import { fewerTiles, squareExpressions, tileSides, tilesByCost } from '../../winograd/square.ts';
 import {
   cpuConfig,
@@ -17,6 +16,7 @@ import {
   stagedParameters,
   stagedWorkspace,
 } from '../../winograd/staged/knobs.ts';
+import { roundUp } from '../../writer/sizes.ts';
 
 /** The tiles go through the three steps in so many parts, which share the workspace and may stay in cache. */
 const chunkCounts = [1, 2, 4, 8, 16, 32];

@@ -32,5 +32,3 @@ export function layoutOf(config: Config): Layout {
     ...(config.WG_X !== 0 && { group: [Number(config.WG_X), Number(config.WG_Y)] }),
   };
 }
-
-export const roundUp = (value: number, unit: number): number => Math.ceil(value / unit) * unit;

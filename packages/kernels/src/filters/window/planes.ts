@@ -4,10 +4,11 @@ import { type Dialect, isImage, type Kernel, type Memory } from '../../writer/di
 import { type Index, plus } from '../../writer/indices.ts';
 import { loadRaw, readTexelRaw, storeRaw, writeTexelRaw } from '../../writer/opencl.ts';
 import { type Scope, writeScope } from '../../writer/scope.ts';
+import { roundUp } from '../../writer/sizes.ts';
 import { numbersOf } from '../numbers.ts';
 import { bufferOf } from '../picture.ts';
 import type { Pass, Plane } from '../types.ts';
-import { type Layout, roundUp } from './layout.ts';
+import type { Layout } from './layout.ts';
 
 /** A pass's source as its kernel finds it: the plane itself or a copy, whose rows start `margin` pixels early. */
 export interface Held<M extends Memory = Memory> {

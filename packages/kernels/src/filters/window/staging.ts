@@ -4,9 +4,10 @@ import { type Dialect, isImage } from '../../writer/dialect.ts';
 import { plus, times } from '../../writer/indices.ts';
 import { loadRaw, storeRaw } from '../../writer/opencl.ts';
 import type { Scope } from '../../writer/scope.ts';
+import { roundUp } from '../../writer/sizes.ts';
 import { numbersOf } from '../numbers.ts';
 import type { Pass } from '../types.ts';
-import { type Layout, roundUp } from './layout.ts';
+import type { Layout } from './layout.ts';
 import { type Held, readTexel, texelElement } from './planes.ts';
 import { checkedPixel, type Reader, uncheckedReader } from './readers.ts';
 

@@ -1,5 +1,6 @@
 // The local memory of a tile with its halo: as sizes, and as an expression for constraints.
-import { product, roundUp } from '../../stencil/grid/layout.ts';
+import { product } from '../../stencil/grid/layout.ts';
+import { roundUp } from '../../writer/sizes.ts';
 import type { Halo } from '../graph.ts';
 
 /** Rows are widened to whole vectors. What the extra lanes compute is never used. */

@@ -2,9 +2,9 @@ import type { Config } from '@tunefarm/plan';
 import type { Draft } from '../../writer/assemble.ts';
 import type { Axis, Dialect } from '../../writer/dialect.ts';
 import { times } from '../../writer/indices.ts';
+import { roundUp } from '../../writer/sizes.ts';
 import { helpersOf, walkOf } from '../grid/access.ts';
 import { valuesAlong } from '../grid/knobs.ts';
-import { roundUp } from '../grid/layout.ts';
 import { type StencilProblem, stencilGrids } from '../problem.ts';
 import { draftStepByStep, stepOver } from '../step.ts';
 

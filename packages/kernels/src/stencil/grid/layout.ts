@@ -24,7 +24,6 @@ export interface Grid {
 export type Box = [from: Index, to: Index][];
 
 export const product = (numbers: number[]) => numbers.reduce((a, b) => a * b, 1);
-export const roundUp = (value: number, unit: number) => Math.ceil(value / unit) * unit;
 export const stridesOf = (sizes: number[]) => sizes.map((_, axis) => product(sizes.slice(0, axis)));
 
 export function wholeGrid(name: string, role: PlanBuffer['role'], sizes: number[]): Grid {

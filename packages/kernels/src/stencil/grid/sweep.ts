@@ -3,8 +3,9 @@ import { block, type Code, constant, loop, repeat } from '../../writer/code.ts';
 import type { Axis } from '../../writer/dialect.ts';
 import { type Index, plus, times } from '../../writer/indices.ts';
 import { writeScope } from '../../writer/scope.ts';
+import { roundUp } from '../../writer/sizes.ts';
 import type { Walk } from './access.ts';
-import { type Box, coordinates, roundUp } from './layout.ts';
+import { type Box, coordinates } from './layout.ts';
 import { createPoint, isInside, type Place, type Point } from './point.ts';
 
 /** Where one item's patches start along an axis. With no step, it has only the first. */

@@ -1,7 +1,7 @@
 // Hexagons tile the plane of time and the slowest axis. The other axes are skewed in time, and cut into chunks.
 import type { Config } from '@tunefarm/plan';
+import { roundUp } from '../../writer/sizes.ts';
 import { valuesAlong } from '../grid/knobs.ts';
-import { roundUp } from '../grid/layout.ts';
 import type { StencilProblem } from '../problem.ts';
 
 export interface Hexagon {
