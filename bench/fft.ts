@@ -4,6 +4,7 @@ import { formatValues } from '@tunefarm/plan';
 import { onNewFarm } from './cli.ts';
 import type { ClfftJob } from './fft-clfft.ts';
 import { onPlanDevice, timeInterleaved, tuneWinner } from './kernels-timing.ts';
+import { verdict } from './verdict.ts';
 
 const target = 1.5;
 const runs = 21;
@@ -30,7 +31,7 @@ export async function benchFft(budget = 16): Promise<void> {
     if (clfftMs === null) return;
     const speedUp = clfftMs / ms;
     console.log(
-      `    ${speedUp.toFixed(1)} times clFFT (${clfftMs.toFixed(2)} ms); target ${target}: ${speedUp >= target ? 'met' : 'MISSED'}`,
+      `    ${speedUp.toFixed(1)} times clFFT (${clfftMs.toFixed(2)} ms); target ${target}: ${verdict(speedUp >= target)}`,
     );
   });
 }

@@ -4,6 +4,7 @@ import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
 import { findCopy, timeAgainstCopy } from './bandwidth.ts';
 import { onNewFarm } from './cli.ts';
 import { onPlanDevice, timeInterleaved, tuneWinner, type Winner } from './kernels-timing.ts';
+import { verdict } from './verdict.ts';
 
 /** Each moves 384 MB, which is more than a cache holds: 16 and 4 times the guide's 3264×2448 pixels. */
 const sobelProblems = ['width=13056,height=9792', 'width=6528,height=4896,storage=float'];
@@ -12,8 +13,6 @@ const epsilonSpeedUp = 5.4;
 
 /** A CPU emulates the images that the guide's kernel reads, so a buffer is the fairer baseline there. */
 const epsilonBaselines = { naive: "the guide's naive kernel", 'naive-buffer': 'the same on a buffer' };
-
-const verdict = (figure: number, target: number) => (figure >= target ? 'met' : 'MISSED');
 
 /** Sobel against the copy bandwidth, and Epsilon against its naive kernels. */
 export async function benchFilters(budget = 14): Promise<void> {
@@ -47,7 +46,7 @@ async function compareSobels(device: PlanDevice, winners: Winner[]): Promise<voi
     );
     console.log(`    ${formatValues(winner.config, ' ')}`);
     console.log(
-      `    ${(100 * share).toFixed(0)}% of a copy's ${copyGbPerSecond.toFixed(1)} GB/s (${copy.description}); target ${100 * sobelShare}%: ${verdict(share, sobelShare)}`,
+      `    ${(100 * share).toFixed(0)}% of a copy's ${copyGbPerSecond.toFixed(1)} GB/s (${copy.description}); target ${100 * sobelShare}%: ${verdict(share >= sobelShare)}`,
     );
   }
 }
@@ -66,7 +65,7 @@ async function compareEpsilon(device: PlanDevice, winner: Winner): Promise<void>
   for (const [index, label] of Object.values(epsilonBaselines).entries()) {
     const speedUp = baselineMs[index]! / ms!;
     console.log(
-      `    ${speedUp.toFixed(1)} times ${label} (${baselineMs[index]!.toFixed(0)} ms); target ${epsilonSpeedUp}: ${verdict(speedUp, epsilonSpeedUp)}`,
+      `    ${speedUp.toFixed(1)} times ${label} (${baselineMs[index]!.toFixed(0)} ms); target ${epsilonSpeedUp}: ${verdict(speedUp >= epsilonSpeedUp)}`,
     );
   }
 }

@@ -6,6 +6,7 @@ import { cliJson } from '@tunefarm/tests/support/cli';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
 import { scratchDirectory } from '@tunefarm/tests/support/processes';
 import { onPlanDevice, timeInterleaved, tuneWinner, type Winner } from './kernels-timing.ts';
+import { verdict } from './verdict.ts';
 
 interface Probed {
   info: DeviceInfo;
@@ -28,7 +29,6 @@ const rounds = 31;
 /** A cache shares its room with the code and the page tables, and the curve has four points in a doubling. */
 const sizeTolerance = 1.5;
 
-const verdict = (isMet: boolean) => (isMet ? 'met' : 'MISSED');
 const percent = (share: number) => `${(100 * share).toFixed(2)}%`;
 
 export async function benchProbes(budget = 32): Promise<void> {

@@ -3,6 +3,7 @@ import { formatValues, type Problem } from '@tunefarm/plan';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
 import { type Candidate, planOf, type RunTune } from './cli.ts';
 import { timeInterleaved } from './kernels-timing.ts';
+import { verdict } from './verdict.ts';
 
 /** The paper's smaller sizes. */
 const problems = ['blur,width=4096,height=4096', 'canny,width=2048,height=2048'];
@@ -48,6 +49,6 @@ export async function comparePipeline(device: PlanDevice, { problem, fused, unfu
   console.log(`  ${formatValues(problem)}: ${ms.toFixed(2)} ms`);
   console.log(`    ${formatValues(fused.config, ' ')}`);
   console.log(
-    `    ${(unfusedMs / ms).toFixed(2)} times the best unfused (${unfusedMs.toFixed(2)} ms); target over 1: ${ms < unfusedMs ? 'met' : 'MISSED'}`,
+    `    ${(unfusedMs / ms).toFixed(2)} times the best unfused (${unfusedMs.toFixed(2)} ms); target over 1: ${verdict(ms < unfusedMs)}`,
   );
 }

@@ -5,6 +5,7 @@ import { onNewFarm, planOf } from './cli.ts';
 import { onPlanDevice, timeInterleaved, tuneWinner, type Winner } from './kernels-timing.ts';
 import { benchModels } from './stencils-models.ts';
 import { comparePipeline, tunePipelines } from './stencils-pipelines.ts';
+import { verdict } from './verdict.ts';
 
 /** Each grid is 256 MiB, so a step moves at least 512 MiB: more than a cache holds. */
 const square = 'width=8192,height=8192';
@@ -17,7 +18,6 @@ const singleSteps = [
 const copyShare = 0.7;
 const iterated = { problem: `jacobi-2d,${square},steps=64`, speedUp: 1.5 };
 
-const verdict = (figure: number, target: number) => (figure >= target ? 'met' : 'MISSED');
 const describe = ({ family, config }: Winner) => `    ${family} ${formatValues(config, ' ')}`;
 const bytesOf = ({ plan }: Winner) => plan.buffers.reduce((sum, buffer) => sum + byteSize(buffer), 0);
 
@@ -56,7 +56,7 @@ async function compareWithCopy(device: PlanDevice, copy: Copy, winner: Winner): 
   console.log(`  ${formatValues(winner.problem)}: ${ms.toFixed(2)} ms, ${gbPerSecond.toFixed(1)} GB/s`);
   console.log(describe(winner));
   console.log(
-    `    ${(100 * share).toFixed(0)}% of a copy's ${copyGbPerSecond.toFixed(1)} GB/s (${copy.description}); target ${100 * copyShare}%: ${verdict(share, copyShare)}`,
+    `    ${(100 * share).toFixed(0)}% of a copy's ${copyGbPerSecond.toFixed(1)} GB/s (${copy.description}); target ${100 * copyShare}%: ${verdict(share >= copyShare)}`,
   );
 }
 
@@ -67,6 +67,6 @@ async function compareWithSingleSteps(device: PlanDevice, tiled: Winner, single:
   console.log(`  ${formatValues(tiled.problem)}: ${ms.toFixed(0)} ms`);
   console.log(describe(tiled));
   console.log(
-    `    ${(baselineMs / ms).toFixed(2)} times the best single-step kernel (${baselineMs.toFixed(0)} ms); target ${iterated.speedUp}: ${verdict(baselineMs / ms, iterated.speedUp)}`,
+    `    ${(baselineMs / ms).toFixed(2)} times the best single-step kernel (${baselineMs.toFixed(0)} ms); target ${iterated.speedUp}: ${verdict(baselineMs / ms >= iterated.speedUp)}`,
   );
 }

@@ -16,6 +16,7 @@ import { listDevices } from '@tunefarm/runner';
 import { buildSpace } from '@tunefarm/space';
 import { buildEntry } from '../tests/support/built.ts';
 import { answerFor, type Candidate, timeInterleaved, tuneSerially } from './throughput-serial.ts';
+import { verdict } from './verdict.ts';
 
 type RunTune = (specPath: string, env: Record<string, string>) => Promise<{ wallMs: number; config: Config }>;
 
@@ -65,7 +66,6 @@ export async function benchThroughput(runTune: RunTune): Promise<void> {
     const speedUp = serialMs / ours.wallMs;
     const row = (name: string, wallMs: number, config: Config, times: number[]) =>
       `  ${name.padEnd(18)}${(wallMs / 1000).toFixed(1).padStart(6)} s   winner ${median(times).toFixed(2)} ms   ${formatValues(config)}`;
-    const verdict = (met: boolean) => (met ? 'met' : 'MISSED');
     console.log(`Throughput: matmul.yaml, ${configs.length} configs, cold cache, on ${device.name}`);
     console.log(row('serial procedure', serialMs, serialWinner, serialTimes));
     console.log(row('tunefarm tune', ours.wallMs, ours.config, ourTimes));

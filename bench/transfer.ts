@@ -3,6 +3,7 @@ import { formatValues, median } from '@tunefarm/plan';
 import { buildEntry } from '@tunefarm/tests/support/built';
 import { openPlanDevice, type PlanDevice } from '@tunefarm/tests/support/plan-device';
 import { onNewFarm, planOf, type TunedModel } from './cli.ts';
+import { verdict } from './verdict.ts';
 
 const sizes = { first: 'm=512,n=512,k=512', second: 'm=768,n=768,k=768' };
 const budget = 100;
@@ -87,7 +88,7 @@ export async function benchTransfer(seeds: number): Promise<void> {
     }
     const ratio = totals.with / totals.without;
     console.log(
-      `  ${ratio.toFixed(2)} of the trials, counting "over" as ${budget} (goal under 0.5: ${ratio < 0.5 ? 'met' : 'MISSED'})`,
+      `  ${ratio.toFixed(2)} of the trials, counting "over" as ${budget} (goal under 0.5: ${verdict(ratio < 0.5)})`,
     );
   } finally {
     await device.close();

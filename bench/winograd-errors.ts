@@ -1,6 +1,7 @@
 import { winogradReport } from '@tunefarm/kernels';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
 import { measureError, publishedErrors } from '@tunefarm/tests/support/winograd-errors';
+import { verdict } from './verdict.ts';
 
 const mostTimes = 3;
 const trials = 10_000;
@@ -23,6 +24,6 @@ export async function compareErrors(device: PlanDevice): Promise<void> {
   for (const entry of publishedErrors) show(entry.name, await measureError(device, entry), entry.error);
   const worst = Math.max(...ratios);
   console.log(
-    `  The largest ratio is ${worst.toFixed(2)}; target at most ${mostTimes}: ${worst <= mostTimes ? 'met' : 'MISSED'}`,
+    `  The largest ratio is ${worst.toFixed(2)}; target at most ${mostTimes}: ${verdict(worst <= mostTimes)}`,
   );
 }

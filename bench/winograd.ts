@@ -3,6 +3,7 @@ import { formatValues, type Plan, workspaceBytes } from '@tunefarm/plan';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
 import { onNewFarm, type RunTune } from './cli.ts';
 import { geometricMean, onPlanDevice, timeInterleaved, tuneWinner, type Winner } from './kernels-timing.ts';
+import { verdict } from './verdict.ts';
 import { compareErrors } from './winograd-errors.ts';
 
 const leastSpeedUp = 1.5;
@@ -75,7 +76,7 @@ async function raceVgg(device: PlanDevice, tune: RunTune, given?: number): Promi
   }
   const mean = geometricMean(speedUps);
   console.log(
-    `  The geometric mean over ${speedUps.length} layers is ${mean.toFixed(2)}×; target ${leastSpeedUp}: ${mean >= leastSpeedUp ? 'met' : 'MISSED'}`,
+    `  The geometric mean over ${speedUps.length} layers is ${mean.toFixed(2)}×; target ${leastSpeedUp}: ${verdict(mean >= leastSpeedUp)}`,
   );
 }
 

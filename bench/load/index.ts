@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { verdict } from '../verdict.ts';
 import { type Lab, startLab } from './lab.ts';
 
 const batchSize = 48;
-const verdict = (isMet: boolean) => (isMet ? 'met' : 'MISSED');
 const seconds = (ms: number) => `${(ms / 1000).toFixed(1)} s`;
 
 async function withLab(models: number, trialMs: number, measure: (lab: Lab) => Promise<void>): Promise<void> {

@@ -1,0 +1,1 @@
+export const verdict = (isMet: boolean): string => (isMet ? 'met' : 'MISSED');
