@@ -21,9 +21,11 @@ afterAll(async () => {
 });
 
 // Every pair of settings of two flags is in one of these.
-const romouVariants = ['00000', '11110', '01011', '10101', '11001', '00111', '10010', '01100'].map((bits) => {
-  const [IMAGE_INPUT, IMAGE_WEIGHTS, HOIST, BROADCAST, isSplit] = [...bits].map((bit) => bit === '1');
-  return { IMAGE_INPUT, IMAGE_WEIGHTS, HOIST, BROADCAST, SPLIT: isSplit ? 2 : 1, M_DIM: 4 };
+const romouVariants = '000000 111101 010111 101010 110010 001111 100101 011001'.split(' ').map((bits) => {
+  const [IMAGE_INPUT, IMAGE_WEIGHTS, HOIST, BROADCAST, isSplit, IMAGE_OUTPUT] = [...bits].map(
+    (bit) => bit === '1',
+  );
+  return { IMAGE_INPUT, IMAGE_WEIGHTS, IMAGE_OUTPUT, HOIST, BROADCAST, SPLIT: isSplit ? 2 : 1, M_DIM: 4 };
 });
 const staged = { STAGE: true, K_BLK: 4, M_DIM: 4, N_DIM: 2 };
 const pooled = 'batch=2,channels=2,height=7,width=5,filters=5,bias=true,relu=true,pool=2';
@@ -33,6 +35,16 @@ test.each([
     'conv2d/rgba',
     'batch=1,channels=5,height=17,width=17,filters=4,filterHeight=1,filterWidth=2,pad=0,layout=NHWC',
     romouVariants,
+  ],
+  ...['NCHW', 'CHWN'].map((layout) => [
+    'conv2d/rgba',
+    `${pooled.replace('filters=5', 'filters=12')},storage=half,layout=${layout}`,
+    [{ IMAGE_OUTPUT: true }],
+  ]),
+  [
+    'depthwise/rgba',
+    'batch=2,channels=12,height=7,width=5,stride=2,bias=true,relu=true,layout=NCHW',
+    [{ IMAGE_OUTPUT: true }, { IMAGE_OUTPUT: true, IMAGE_INPUT: true }],
   ],
   ['gemm/tiled', 'm=27,n=14,k=13', [{ M_THR: 8, M_DIM: 2, K_BLK: 4, A_VECTOR: 4, IMAGE_B: true }]],
   [

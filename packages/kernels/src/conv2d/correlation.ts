@@ -5,6 +5,7 @@ import { type Access, accessOf } from '../tile/access.ts';
 import { affine, type Sizes } from '../tile/affine.ts';
 import { type Knobs, scratch } from '../tile/family.ts';
 import { namesFor, type ProductShape } from '../tile/outer-knobs.ts';
+import { bufferOutlet, imageOutlet, type OutputShape } from '../tile/outlet.ts';
 import { type Result, withEpilogue } from '../tile/result.ts';
 import type { Side } from '../tile/tiling.ts';
 import { viewResult } from '../tile/views.ts';
@@ -89,19 +90,25 @@ export interface Placement {
   filtersAre: Side['name'];
   /** The rows are positions, in sets that `fusedPool` has found whole. */
   fusesPooling?: boolean;
+  /** The sums go to an image first. The columns are then filters, in vectors of 4. */
+  throughImage?: boolean;
 }
 
 /** Where the sums go, with bias and ReLU, and the kernel that pools them afterwards if that is not fused. */
 export function finishing(dialect: Dialect, correlation: Correlation, placement: Placement) {
   const { filters, outputs, biases, relu, pooling } = correlation;
-  const { filtersAre, fusesPooling } = placement;
+  const { filtersAre, fusesPooling, throughImage } = placement;
   const { dp = 1, dq = 1, ...positions } = placement.positions;
-  function resultIn(target: Access): Result {
+  function resultIn(target: Access): { result: Result; kernels: Kernel[] } {
+    const outlet = throughImage
+      ? imageOutlet(dialect, target, outputShapeOf(correlation))
+      : bufferOutlet(dialect, target);
     const [rows, columns] = filtersAre === 'row' ? [filters, positions] : [positions, filters];
-    const stored = { ...viewResult(dialect, target, rows, columns), pooled: dp * dq };
-    return withEpilogue(dialect, stored, { biases, along: filtersAre, relu });
+    const stored = { ...viewResult(outlet, rows, columns), pooled: dp * dq };
+    const result = withEpilogue(dialect, stored, { biases, along: filtersAre, relu });
+    return { result, kernels: outlet.kernels };
   }
-  if (!pooling || fusesPooling) return { result: resultIn(outputs), kernels: [] };
+  if (!pooling || fusesPooling) return resultIn(outputs);
 
   const { size, unpooled } = pooling;
   const { image, channel, y, x } = unpooled.sizes;
@@ -116,10 +123,14 @@ export function finishing(dialect: Dialect, correlation: Correlation, placement:
     inLayout(correlation.layout, { image, channel, p: sizes.p, q: sizes.q }),
   );
   const config = fitSliding(window, laneAxisOf(window), { group: [8, 8], tile: [1, 4], vector: 4 });
-  return {
-    result: resultIn(accessOf(unpooled, { filter: channel, p: y, q: x }, named)),
-    kernels: [poolKernel(dialect, window, accessOf(pooled), 'max', config)] as Kernel[],
-  };
+  const { result, kernels } = resultIn(accessOf(unpooled, { filter: channel, p: y, q: x }, named));
+  return { result, kernels: [...kernels, poolKernel(dialect, window, accessOf(pooled), 'max', config)] };
+}
+
+/** Of a forward pass, before pooling. */
+export function outputShapeOf({ window, filters }: Correlation): OutputShape {
+  const { image, p, q } = window.sizes;
+  return { image, p, q, channels: volumeOf(filters), channelAxis: 'filter' };
 }
 
 /** The side of the pooling that an item with so many rows of positions does itself, or else 1. */

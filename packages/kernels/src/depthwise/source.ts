@@ -1,6 +1,7 @@
 import type { Config } from '@tunefarm/plan';
-import { accessOf, loadAt } from '../tile/access.ts';
+import { type Access, accessOf, loadAt } from '../tile/access.ts';
 import type { Flat } from '../tile/affine.ts';
+import { bufferOutlet, imageOutlet, type OutputShape } from '../tile/outlet.ts';
 import { type LaneAxis, slidingKernel } from '../window/sliding.ts';
 import { pixelAccess, type Window } from '../window/window.ts';
 import type { Dialect, Kernel, Memory } from '../writer/dialect.ts';
@@ -19,24 +20,33 @@ export function bufferPixels(dialect: Dialect, window: Window, lanes: LaneAxis):
   return { window, lanes, memory: access.buffer, read: (at, width) => loadAt(dialect, access, at, width) };
 }
 
-export function depthwiseKernel(
+/** The outputs in their buffer, and their shape. */
+export function depthwiseOutputs(problem: DepthwiseProblem, { sizes }: Window): [Access, OutputShape] {
+  const { image, p, q } = sizes;
+  const shape = { image, p, q, channels: problem.channels, channelAxis: 'channel' };
+  return [accessOf(depthwiseTensors(problem).outputs, sizes), shape];
+}
+
+export function depthwiseKernels(
   dialect: Dialect,
   problem: DepthwiseProblem,
   pixels: Pixels,
   config: Config,
-): Kernel {
+): Kernel[] {
   const { window, lanes } = pixels;
   const tensors = depthwiseTensors(problem);
   const weights = accessOf(tensors.weights, window.sizes);
   const biases = tensors.biases && accessOf(tensors.biases, window.sizes);
-  return slidingKernel(
+  const [buffer, shape] = depthwiseOutputs(problem, window);
+  const outputs = config.IMAGE_OUTPUT ? imageOutlet(dialect, buffer, shape) : bufferOutlet(dialect, buffer);
+  const kernel = slidingKernel(
     dialect,
     {
       name: 'depthwise',
       window,
       lanes,
       reads: [pixels.memory, weights.buffer, ...(biases ? [biases.buffer] : [])],
-      outputs: accessOf(tensors.outputs, window.sizes),
+      outputs,
       start: 0,
       operands: (at, width) => [loadAt(dialect, weights, at, width), pixels.read(at, width)],
       accumulate: (sum, [weight, pixel]) => dialect.multiplyAdd(sum, weight!, pixel!),
@@ -47,4 +57,5 @@ export function depthwiseKernel(
     },
     config,
   );
+  return [kernel, ...outputs.kernels];
 }

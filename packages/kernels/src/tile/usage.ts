@@ -30,6 +30,6 @@ export function tileUsage(
     groupBytes: has('STAGE') ? `(0 if STAGE else ${loaded})` : loaded,
     loadWidth: 'VECTOR',
     usesLocalMemory: local.join(' or ') || undefined,
-    imageFlags: names.filter((name) => name.startsWith('IMAGE_')),
+    imageFlags: names.filter((name) => name.startsWith('IMAGE_') && name !== 'IMAGE_OUTPUT'),
   };
 }

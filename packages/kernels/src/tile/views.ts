@@ -2,9 +2,10 @@ import { volumeOf } from '../operations/contraction.ts';
 import { type Code, constant } from '../writer/code.ts';
 import type { Dialect } from '../writer/dialect.ts';
 import { type Index, plus } from '../writer/indices.ts';
-import { type Access, loadAt, storeAt } from './access.ts';
+import { type Access, loadAt } from './access.ts';
 import { type Flat, linesAlong, type Sizes } from './affine.ts';
 import type { Operand, PreparedOperand } from './operand.ts';
+import type { Outlet } from './outlet.ts';
 import { type Packing, packOperand } from './packing.ts';
 import type { Result } from './result.ts';
 import { type Place, type Side, valuesPerRun } from './tiling.ts';
@@ -91,16 +92,16 @@ export function prepareView(dialect: Dialect, side: Side, view: View, isPacked: 
     : { operand: viewOperand(dialect, side, view), kernels: [] };
 }
 
-export function viewResult(dialect: Dialect, access: Access, rows: Sizes, columns: Sizes): Result {
+export function viewResult(outlet: Outlet, rows: Sizes, columns: Sizes): Result {
   return {
     reads: [],
-    writes: [access.buffer],
+    writes: [outlet.memory],
     store(row, column, width, value) {
       const at = [
         { index: column, axes: columns },
         { index: row, axes: rows },
       ];
-      return storeAt(dialect, access, at, width, value);
+      return outlet.store(at, width, value);
     },
   };
 }

@@ -1,10 +1,10 @@
 import type { Config } from '@tunefarm/plan';
 import { volumeOf } from '../operations/contraction.ts';
-import { type Access, storeAt } from '../tile/access.ts';
 import type { Flat, Sizes } from '../tile/affine.ts';
 import { tilingOf } from '../tile/knobs.ts';
 import { eachSum, storeSums, sumName } from '../tile/multiply.ts';
 import { namesFor } from '../tile/outer-knobs.ts';
+import type { Outlet } from '../tile/outlet.ts';
 import { loopsOver } from '../tile/product.ts';
 import { blockCount, declarePlaces, launchGroups, ownPlace } from '../tile/tiling.ts';
 import { block, type Code, constant, repeat } from '../writer/code.ts';
@@ -21,7 +21,7 @@ export interface Sliding {
   window: Window;
   lanes: LaneAxis;
   reads: Memory[];
-  outputs: Access;
+  outputs: Outlet;
   start: number;
   /** The values that one tap needs. */
   operands(at: Flat[], width: number): string[];
@@ -82,14 +82,14 @@ export function slidingKernel(dialect: Dialect, sliding: Sliding, config: Config
   function store(row: Index, column: Index, count: number, sum: string): Code {
     const at = flats(row, column);
     const result = `const ${dialect.reals(count)} result = ${sliding.finish(sum, at, count)};`;
-    return block('', result, storeAt(dialect, outputs, at, count, 'result'));
+    return block('', result, outputs.store(at, count, 'result'));
   }
 
   const start = dialect.splat(dialect.literal(sliding.start), width);
   return {
     name,
     reads,
-    writes: [outputs.buffer],
+    writes: [outputs.memory],
     ...launchGroups(tiling, [blockCount(columns), blockCount(rows), volumeOf(axes.others)]),
     body: [
       constant('plane', dialect.groupId(2)),
@@ -98,7 +98,7 @@ export function slidingKernel(dialect: Dialect, sliding: Sliding, config: Config
       config.UNROLL
         ? repeat(volumeOf(taps), (index) => accumulate([{ index, axes: taps }]))
         : loopsOver(taps, accumulate([])),
-      storeSums(dialect, tiling, { reads: [], writes: [outputs.buffer], store }),
+      storeSums(dialect, tiling, { reads: [], writes: [outputs.memory], store }),
     ],
   };
 }

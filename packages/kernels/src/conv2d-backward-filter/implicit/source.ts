@@ -8,6 +8,7 @@ import type { Flat, Sizes } from '../../tile/affine.ts';
 import type { Sketch } from '../../tile/family.ts';
 import { dividingWidth } from '../../tile/knobs.ts';
 import { advanceOf, outerTiling } from '../../tile/outer-knobs.ts';
+import { bufferOutlet } from '../../tile/outlet.ts';
 import { launchSize } from '../../tile/packing.ts';
 import { productKernel } from '../../tile/product.ts';
 import { prepareView, viewOperand, viewResult } from '../../tile/views.ts';
@@ -51,7 +52,7 @@ export function draftImplicit(dialect: Dialect, problem: ConvShape, config: Conf
     name: 'conv2d_backward_filter',
     tiling,
     operands: { row: pixels, column: gradients.operand },
-    result: viewResult(dialect, parts === 1 ? target : accessOf(partials), taps, filters),
+    result: viewResult(bufferOutlet(dialect, parts === 1 ? target : accessOf(partials)), taps, filters),
     steps: q,
     batches: parts,
     advance: advanceOf(shape, config),

@@ -5,7 +5,7 @@ import { tuneRgba } from './space.ts';
 
 export const rgba = defineFamily({
   name: 'conv2d/rgba',
-  description: 'Channels in fours, with the input and the weights each in an image or a buffer',
+  description: 'Channels in fours, with input, weights and outputs each in an image or a buffer',
   read: readConv2d,
   tuning: (problem) => tuneRgba(forwardPassInFours(problem)),
   draft: (dialect, problem, config) => draftRgba(dialect, forwardPassInFours(problem), config),

@@ -37,7 +37,11 @@ export function draftRgba(dialect: Dialect, correlation: Correlation, config: Co
   const weights = packView(dialect, tiling.columns, 'weights', view, {
     image: config.IMAGE_WEIGHTS === true,
   });
-  const finish = finishing(dialect, correlation, { positions, filtersAre: 'column' });
+  const finish = finishing(dialect, correlation, {
+    positions,
+    filtersAre: 'column',
+    throughImage: config.IMAGE_OUTPUT === true,
+  });
   const multiply = productKernel(dialect, {
     name: correlation.name,
     tiling,

@@ -2,12 +2,14 @@ import { volumeOf } from '../../operations/contraction.ts';
 import { type Affine, linesAlong } from '../../tile/affine.ts';
 import { flagKnob, type Knobs, type Tuning } from '../../tile/family.ts';
 import { columnImageKnob, outerKnobs, packedCopy, splitItems, splitKnob } from '../../tile/outer-knobs.ts';
+import { outputImageKnob } from '../../tile/outlet.ts';
 import { fitsAnyImage, fitTile } from '../../tile/presets.ts';
 import { borderedWindow, texelCoordinates, texelSize } from '../../window/copies.ts';
 import { imagesKnob } from '../../window/knobs.ts';
 import { pixelAccess } from '../../window/window.ts';
 import {
   type Correlation,
+  outputShapeOf,
   positionsByFilters,
   positionsOf,
   termsOf,
@@ -34,6 +36,7 @@ export function tuneRgba(correlation: Correlation): Tuning {
       },
       imagesKnob(window, flops),
       columnImageKnob('IMAGE_WEIGHTS', shape, terms),
+      outputImageKnob(correlation.outputs, outputShapeOf(correlation), flops),
       packedCopy('packed weights', correlation.weights.buffer.type, shape.names, 'column', terms),
       // Without it, a scalar is copied into a vector before it is multiplied.
       flagKnob('BROADCAST', true, {

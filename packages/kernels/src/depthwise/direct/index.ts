@@ -2,7 +2,7 @@ import { defineFamily } from '../../tile/family.ts';
 import { slidingTuning } from '../../window/knobs.ts';
 import { laneAxisOf } from '../../window/sliding.ts';
 import { depthwiseBuffers, depthwiseFlops, depthwiseWindow, readDepthwise } from '../problem.ts';
-import { bufferPixels, depthwiseKernel } from '../source.ts';
+import { bufferPixels, depthwiseKernels } from '../source.ts';
 
 export const direct = defineFamily({
   name: 'depthwise/direct',
@@ -18,7 +18,7 @@ export const direct = defineFamily({
     return {
       buffers: depthwiseBuffers(problem),
       setup: [],
-      steps: [depthwiseKernel(dialect, problem, pixels, config)],
+      steps: depthwiseKernels(dialect, problem, pixels, config),
     };
   },
 });

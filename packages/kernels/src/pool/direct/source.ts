@@ -1,6 +1,7 @@
 import type { Config } from '@tunefarm/plan';
 import { type Access, loadAt } from '../../tile/access.ts';
 import { affine, type Flat, valueAtLane } from '../../tile/affine.ts';
+import { bufferOutlet } from '../../tile/outlet.ts';
 import { laneAxisOf, slidingKernel } from '../../window/sliding.ts';
 import { pixelAccess, type Window } from '../../window/window.ts';
 import { repeat } from '../../writer/code.ts';
@@ -25,7 +26,7 @@ export function poolKernel(
       window,
       lanes: laneAxisOf(window),
       reads: [pixels.buffer],
-      outputs,
+      outputs: bufferOutlet(dialect, outputs),
       start,
       operands: (at, width) => [loadAt(dialect, pixels, at, width, start)],
       accumulate: (sum, [pixel]) => (isMax ? `${sum} = fmax(${sum}, ${pixel});` : `${sum} += ${pixel};`),
