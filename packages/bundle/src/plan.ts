@@ -62,7 +62,8 @@ export interface Launch<N = number> {
 }
 
 export interface PlanBody<N> {
-  api: 'opencl';
+  /** A bundle holds only the first two. */
+  api: 'opencl' | 'vulkan' | 'cuda';
   buffers: PlanBuffer<N>[];
   images: PlanImage<N>[];
   /** Run once, before the first steps: packing constant weights, say. */

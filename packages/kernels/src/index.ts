@@ -6,5 +6,7 @@ export { parseProblem } from './operations/parse-problem.ts';
 export { prunedSpace } from './pruning/prune.ts';
 export { chooseFamilies, findKernel, operations } from './registry.ts';
 export { checkSpec, specOperation } from './spec/index.ts';
+export { ShaderError, withSpirv, withSpirvReference } from './spirv.ts';
+export { refusalOf, targetsOf } from './targets.ts';
 export type { Family, Operation, Usage } from './types.ts';
 export { type WinogradReport, type WinogradRequest, winogradReport } from './winograd/generator/report.ts';

@@ -1,4 +1,4 @@
-import type { Constraint, Limits, Problem, SpaceDefinition, Workload } from '@tunefarm/plan';
+import type { Api, Constraint, Limits, Problem, SpaceDefinition, Workload } from '@tunefarm/plan';
 import type { Family, Operation } from './types.ts';
 
 /** The error that a trial may have: the user's limit, or else the operation's own. */
@@ -30,8 +30,8 @@ export function limitedSpace(
 }
 
 /** The workload, with room in its tolerances for the error that an operation with inexact families admits. */
-export function limitedWorkload(operation: Operation, problem: Problem, limits: Limits): Workload {
-  const workload = operation.workload(problem);
+export function limitedWorkload(operation: Operation, problem: Problem, limits: Limits, api?: Api): Workload {
+  const workload = operation.workload(problem, api);
   const { reference } = workload;
   if (!operation.defaultMaxError || reference?.kind !== 'plan') return workload;
   const maxError = maxErrorOf(operation, problem, limits)!;

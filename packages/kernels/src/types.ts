@@ -1,4 +1,14 @@
-import type { Config, DeviceInfo, Fill, Plan, Problem, SpaceDefinition, Workload } from '@tunefarm/plan';
+import type {
+  Api,
+  Config,
+  DeviceInfo,
+  Fill,
+  Plan,
+  Problem,
+  SpaceDefinition,
+  Target,
+  Workload,
+} from '@tunefarm/plan';
 
 /** What is computed. */
 export interface Operation {
@@ -13,8 +23,8 @@ export interface Operation {
   implied?: Problem;
   /** The direct algorithm's count, whatever the family. */
   flops(problem: Problem): number | null;
-  /** May be slow: it computes the host's samples. */
-  workload(problem: Problem): Workload;
+  /** May be slow: it computes the host's samples. `api` is one that a family has; by default OpenCL. */
+  workload(problem: Problem, api?: Api): Workload;
   /**
    * Where families trade accuracy for speed: the error that is admitted unless the user sets a limit.
    * An error is the largest difference from the reference, over the reference's largest magnitude.
@@ -40,6 +50,8 @@ export interface GuardedKernel {
 export interface Family {
   name: string;
   description: string;
+  /** What it can write plans for. When absent, only OpenCL. */
+  targets?: readonly Target[];
   /** Why it cannot compute this problem, where it cannot. */
   refuses?(problem: Problem): string | undefined;
   /** Constraints may use the parameters, the problem's names and `device.*`. */
@@ -59,8 +71,11 @@ export interface Family {
   /** It does less arithmetic than its operation counts. */
   savesFlops?: boolean;
   model?: TimeModel;
-  /** Throws an InputError for a config whose sizes make no sense, such as a launch of 0 items. */
-  plan(problem: Problem, config: Config): Plan;
+  /**
+   * For one of its targets; by default the first. Throws an InputError for a config whose sizes make no sense,
+   * such as a launch of 0 items. Vulkan's plan still needs `withSpirv`.
+   */
+  plan(problem: Problem, config: Config, target?: Target): Plan;
 }
 
 /** Expressions, like constraints. */

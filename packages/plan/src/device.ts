@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { apis } from './api.ts';
 import type { Value } from './config.ts';
 
 const text = z.string().max(1000);
@@ -6,7 +7,7 @@ const amount = z.number().nonnegative();
 
 /** What a driver says about a device. Sizes are in bytes. */
 export const deviceInfoSchema = z.object({
-  api: z.literal('opencl'),
+  api: z.enum(apis),
   vendor: text,
   name: text,
   version: text,

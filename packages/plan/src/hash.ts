@@ -19,11 +19,16 @@ export function configHash({ family, config }: { family: string; config: Config 
 
 /** Moves the plan's sources into `sources`, by hash. */
 export function packPlan(plan: Plan, sources: Map<string, string>): PackedPlan {
-  const programs = plan.programs.map(({ source, ...settings }) => {
-    const sourceHash = hashBytes(source);
-    sources.set(sourceHash, source);
-    return { ...settings, sourceHash };
-  });
+  function keep(text: string): string {
+    const hash = hashBytes(text);
+    sources.set(hash, text);
+    return hash;
+  }
+  const programs = plan.programs.map(({ source, spirv, ...settings }) => ({
+    ...settings,
+    sourceHash: keep(source),
+    ...(spirv !== undefined && { spirvHash: keep(spirv) }),
+  }));
   return { ...plan, programs };
 }
 

@@ -1,3 +1,4 @@
+export * from './api.ts';
 export * from './config.ts';
 export * from './device.ts';
 export * from './elements.ts';

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { targets } from './api.ts';
 import { type ElementType, elementBytes } from './elements.ts';
 
 const count = z.number().int().positive();
@@ -79,7 +80,7 @@ const programSettings = {
 };
 
 const planBody = {
-  api: z.literal('opencl'),
+  api: z.enum(targets),
   buffers: z.array(bufferSchema),
   images: z.array(imageSchema),
   /** Run once, and timed apart: packing constant weights, say. */
@@ -90,7 +91,16 @@ const planBody = {
 
 export const planSchema = z.object({
   ...planBody,
-  programs: z.array(z.object({ source: z.string(), ...programSettings })).min(1),
+  programs: z
+    .array(
+      z.object({
+        source: z.string(),
+        /** For Vulkan: the compiled source, in base64. It is what runs. */
+        spirv: z.string().optional(),
+        ...programSettings,
+      }),
+    )
+    .min(1),
 });
 /** How to run one config. Sources are whole: they include no files. */
 export type Plan = z.infer<typeof planSchema>;
@@ -98,7 +108,9 @@ export type Program = Plan['programs'][number];
 
 export const packedPlanSchema = z.object({
   ...planBody,
-  programs: z.array(z.object({ sourceHash: hashSchema, ...programSettings })).min(1),
+  programs: z
+    .array(z.object({ sourceHash: hashSchema, spirvHash: hashSchema.optional(), ...programSettings }))
+    .min(1),
 });
 /** A plan as it is stored and sent: each source is a file, named by its hash. */
 export type PackedPlan = z.infer<typeof packedPlanSchema>;
@@ -107,11 +119,19 @@ export async function unpackPlan(
   plan: PackedPlan,
   readText: (hash: string) => Promise<string>,
 ): Promise<Plan> {
-  const programs = plan.programs.map(async ({ sourceHash, ...settings }) => ({
+  const programs = plan.programs.map(async ({ sourceHash, spirvHash, ...settings }) => ({
     ...settings,
     source: await readText(sourceHash),
+    ...(spirvHash && { spirv: await readText(spirvHash) }),
   }));
   return { ...plan, programs: await Promise.all(programs) };
+}
+
+/** The hashes of the texts that a packed plan names. */
+export function filesOf({ programs }: { programs: { sourceHash: string; spirvHash?: string }[] }): string[] {
+  return programs.flatMap(({ sourceHash, spirvHash }) =>
+    spirvHash ? [sourceHash, spirvHash] : [sourceHash],
+  );
 }
 
 /** Each launch of a plan once, whatever its repeats. */

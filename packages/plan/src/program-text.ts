@@ -4,5 +4,8 @@ import type { Program } from './plan.ts';
 /** The text that the driver compiles. Build logs keep the source's own line numbers. */
 export function programText({ defines, source }: Program): string {
   const lines = Object.entries(defines).map(([name, value]) => `#define ${name} ${value}\n`);
-  return lines.length === 0 ? source : `${lines.sort().join('')}#line 1\n${source}`;
+  if (lines.length === 0) return source;
+  // GLSL allows nothing ahead of its version.
+  const [version = ''] = /^#version .*\n/.exec(source) ?? [];
+  return `${version}${lines.sort().join('')}#line ${version ? 2 : 1}\n${source.slice(version.length)}`;
 }

@@ -1,12 +1,7 @@
 import { elementBytes } from '@tunefarm/plan';
+import type { Device, Driver, Memory, Program } from './driver.ts';
 import { compareBits, compareValues } from './host/compare.ts';
 import { constantData, flippedData, randomData } from './host/data.ts';
-import { loadOpenCl } from './opencl/bindings.ts';
-import { type Context, cardBus, describeDevice, deviceHandles, openContext } from './opencl/devices.ts';
-import { runGroups } from './opencl/launch.ts';
-import { candidateLibraries } from './opencl/libraries.ts';
-import { allocateBuffer, allocateImage, type Memory } from './opencl/memory.ts';
-import { buildProgram, type Program } from './opencl/programs.ts';
 import type { Command, Id, ReplyOf, RequestOf } from './protocol.ts';
 
 type Answer<C extends Command> =
@@ -22,15 +17,20 @@ function find<T>(items: Map<Id, T>, id: Id): T {
   return item;
 }
 
-/** The protocol, on OpenCL. */
-export function createHandlers(onRunning: (runningMs: number) => void): { [C in Command]: Handler<C> } {
+const watchIntervalMs = 50;
+
+/** The protocol, on one API. */
+export function createHandlers(
+  driver: Driver,
+  onRunning: (runningMs: number) => void,
+): { [C in Command]: Handler<C> } {
   const programs = new Map<Id, Program>();
   const memories = new Map<Id, Memory>();
   const held = new Map<Id, Buffer>();
-  let opened: Context | undefined;
+  let opened: Device | undefined;
   let staging = Buffer.alloc(0);
 
-  function context(): Context {
+  function device(): Device {
     if (!opened) throw new Error('no device is open');
     return opened;
   }
@@ -71,28 +71,23 @@ export function createHandlers(onRunning: (runningMs: number) => void): { [C in 
   }
 
   return {
-    libraries: () => ({ libraries: candidateLibraries() }),
-    list({ library }) {
-      const cl = loadOpenCl(library);
-      const handles = deviceHandles(cl).map(({ device }) => device);
-      const devices = handles.map((device) => describeDevice(cl, device));
-      return { devices, cards: handles.map((device, index) => cardBus(cl, device, devices[index]!)) };
-    },
+    libraries: () => ({ libraries: driver.libraries() }),
+    list: ({ library }) => driver.list(library),
     open({ library, deviceIndex }) {
-      opened = openContext(loadOpenCl(library), deviceIndex);
-      return { device: describeDevice(opened.cl, opened.device) };
+      opened = driver.open(library, deviceIndex);
+      return { device: opened.info };
     },
     async build({ id, options }, source) {
-      const { program, log } = await buildProgram(context(), source, options);
+      const { program, log } = await device().build(source, options);
       if (program) programs.set(id, program);
       return { built: program !== null, log };
     },
     describe: ({ program, kernel }) => find(programs, program).describe(kernel),
     allocateBuffer({ id, ...shape }): undefined {
-      memories.set(id, allocateBuffer(context(), shape));
+      memories.set(id, device().allocateBuffer(shape));
     },
     allocateImage({ id, ...shape }): undefined {
-      memories.set(id, allocateImage(context(), shape));
+      memories.set(id, device().allocateImage(shape));
     },
     hold(request, payload): undefined {
       held.set(request.id, makeData(request, payload));
@@ -103,11 +98,16 @@ export function createHandlers(onRunning: (runningMs: number) => void): { [C in 
       else memory.fill(content.byte);
     },
     run({ groups, runs, watch }) {
-      const handles = {
-        kernel: (program: Id, name: string) => find(programs, program).kernel(name),
-        memory: (id: Id) => find(memories, id).handle,
-      };
-      return runGroups(context(), handles, groups, runs, watch ? onRunning : null);
+      const found = { program: (id: Id) => find(programs, id), memory: (id: Id) => find(memories, id) };
+      const { times, isRunning } = device().run(found, groups, runs);
+      if (!watch) return times;
+      let runningMs = 0;
+      const watcher = setInterval(() => {
+        if (!isRunning()) return;
+        runningMs += watchIntervalMs;
+        onRunning(runningMs);
+      }, watchIntervalMs);
+      return times.finally(() => clearInterval(watcher));
     },
     compare({ memory: id, data, tolerance }) {
       const memory = find(memories, id);

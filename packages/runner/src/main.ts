@@ -1,13 +1,17 @@
 import { writeSync } from 'node:fs';
 import { messageOf } from '@tunefarm/plan';
+import { UnfitError } from './driver.ts';
 import { encodeFrame, type Frame, frameReader } from './frames.ts';
 import { createHandlers, type Handler } from './handlers.ts';
 import { die, tieToParent } from './lifetime.ts';
+import { openclDriver } from './opencl/driver.ts';
 import { DriverError } from './opencl/status.ts';
 import type { Command, RunnerMessage } from './protocol.ts';
+import { vulkanDriver } from './vulkan/driver.ts';
 
 const stdout = 1;
-const handlers = createHandlers((runningMs) => send({ runningMs }));
+const driver = process.argv.includes('--vulkan') ? vulkanDriver : openclDriver;
+const handlers = createHandlers(driver, (runningMs) => send({ runningMs }));
 
 // Not through process.stdout, which may hold back part of a frame while a driver prints.
 function send(message: RunnerMessage, payload?: Uint8Array): void {
@@ -31,7 +35,7 @@ async function answer({ header, payload }: Frame): Promise<void> {
     else send({ reply: reply ?? {} });
   } catch (error) {
     if (error instanceof DriverError) send({ refusal: { call: error.call, code: error.code } });
-    else send({ refusal: { message: messageOf(error) } });
+    else send({ refusal: { message: messageOf(error), harmless: error instanceof UnfitError } });
   }
 }
 

@@ -83,7 +83,7 @@ export interface Protocol {
   libraries: Exchange<Nothing, { libraries: string[] }>;
   list: Exchange<{ library: string }, DeviceList>;
   open: Exchange<{ library: string; deviceIndex: number }, { device: DeviceInfo }>;
-  /** The payload is the source. A program that does not build is not kept. */
+  /** The payload is the source, or for Vulkan the SPIR-V. A program that does not build is not kept. */
   build: Exchange<{ id: Id; options: string[] }, { built: boolean; log: string }>;
   describe: Exchange<{ program: Id; kernel: string }, { argumentCount: number; resources: KernelResources }>;
   allocateBuffer: Exchange<{ id: Id } & BufferShape>;
@@ -104,8 +104,8 @@ export type Command = keyof Protocol;
 export type RequestOf<C extends Command> = Protocol[C]['request'];
 export type ReplyOf<C extends Command> = Protocol[C]['reply'];
 
-/** The driver's call that failed and its error code, or else a message. */
-export type Refusal = { call: string; code: number } | { message: string };
+/** OpenCL's call that failed and its error code, or else a message. A harmless one leaves the device as it was. */
+export type Refusal = { call: string; code: number } | { message: string; harmless?: boolean };
 
 /** For how long kernels have been executing. The rest of the wait may be the driver compiling. */
 export interface Running {

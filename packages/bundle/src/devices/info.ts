@@ -1,6 +1,6 @@
 /** What a driver says about a device. Sizes are in bytes. */
 export interface DeviceInfo {
-  api: 'opencl';
+  api: 'opencl' | 'vulkan';
   vendor: string;
   name: string;
   version: string;

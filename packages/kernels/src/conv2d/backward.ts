@@ -33,7 +33,7 @@ export function backwardPass(
     completeProblem,
     implied,
     flops: (problem) => convFlops(readBackward(problem)),
-    workload: (problem) => contractionWorkload(contractionOf(readBackward(problem))),
+    workload: (problem, api) => contractionWorkload(contractionOf(readBackward(problem)), api),
     defaultMaxError(problem) {
       const contraction = contractionOf(readBackward(problem));
       return defaultMaxError(contraction, volumeOf(contraction.summed));

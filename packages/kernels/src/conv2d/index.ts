@@ -25,7 +25,7 @@ export const conv2d: Operation = {
   completeProblem: completeConv2d,
   implied,
   flops: (problem) => convFlops(readConv2d(problem)),
-  workload: (problem) => contractionWorkload(conv2dContraction(readConv2d(problem))),
+  workload: (problem, api) => contractionWorkload(conv2dContraction(readConv2d(problem)), api),
   defaultMaxError: (problem) => defaultMaxError(readConv2d(problem), termCount(readConv2d(problem))),
   families: [
     implicit,

@@ -36,6 +36,6 @@ export const depthwise: Operation = {
   completeProblem: completeDepthwise,
   implied,
   flops: (problem) => depthwiseFlops(readDepthwise(problem)),
-  workload: (problem) => contractionWorkload(depthwiseContraction(readDepthwise(problem))),
+  workload: (problem, api) => contractionWorkload(depthwiseContraction(readDepthwise(problem)), api),
   families: [direct, rgba],
 };

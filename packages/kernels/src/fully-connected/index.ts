@@ -27,6 +27,7 @@ export const fullyConnected: Operation = {
   completeProblem: completeFullyConnected,
   implied,
   flops: (problem) => gemmFlops(asGemm(readFullyConnected(problem))),
-  workload: (problem) => contractionWorkload(fullyConnectedContraction(readFullyConnected(problem))),
+  workload: (problem, api) =>
+    contractionWorkload(fullyConnectedContraction(readFullyConnected(problem)), api),
   families: [dot, tiled],
 };

@@ -13,7 +13,7 @@ export const gemm: Operation = {
   completeProblem: completeGemm,
   implied,
   flops: (problem) => gemmFlops(readGemm(problem)),
-  workload: (problem) => contractionWorkload(gemmContraction(readGemm(problem))),
+  workload: (problem, api) => contractionWorkload(gemmContraction(readGemm(problem)), api),
   families: [tiled, morton],
   guarded: guardedGemm,
 };

@@ -8,7 +8,9 @@ import { type Contraction, volumeOf, type Window } from './contraction.ts';
 export function naiveKernel(dialect: Dialect, contraction: Contraction): Kernel {
   const { name, inputs, output, summed, pooled = {}, windows, bias, relu, strip } = contraction;
   const isContiguous = inputs.every(({ strides }) => (strides[strip] ?? 1) === 1);
-  const length = largestDivisor(output.sizes[strip]!, isContiguous ? 32 : 8);
+  // A Vulkan driver for CPUs makes its vectors of items instead.
+  const longest = dialect.target !== 'opencl' ? 4 : isContiguous ? 32 : 8;
+  const length = largestDivisor(output.sizes[strip]!, longest);
   const { [strip]: extent, ...others } = output.sizes;
   const itemSizes = { ...others, [strip]: extent! / length };
   const indexOf = (tensor: Tensor) => {

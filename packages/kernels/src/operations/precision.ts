@@ -14,8 +14,10 @@ export function checkPrecisions({ storage, arithmetic }: Precisions): void {
   }
 }
 
-export function precisionConstraints({ arithmetic }: Precisions): Constraint[] {
-  return arithmetic === 'half' ? [{ class: 'hardware', name: 'half arithmetic', text: 'device.fp16' }] : [];
+export function precisionConstraints({ storage, arithmetic }: Precisions): Constraint[] {
+  if (arithmetic === 'half') return [{ class: 'hardware', name: 'half arithmetic', text: 'device.fp16' }];
+  const text = "device.fp16 or device.api == 'opencl'";
+  return storage === 'half' ? [{ class: 'hardware', name: 'half storage', text }] : [];
 }
 
 /**

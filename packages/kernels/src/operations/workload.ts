@@ -1,6 +1,6 @@
-import { type RandomFill, randomElement, type Workload } from '@tunefarm/plan';
+import { type Api, type RandomFill, randomElement, type Workload } from '@tunefarm/plan';
 import { assemblePlan } from '../writer/assemble.ts';
-import { opencl } from '../writer/opencl.ts';
+import { dialectFor } from '../writer/dialects.ts';
 import type { Tensor } from '../writer/tensor.ts';
 import { type Contraction, volumeOf } from './contraction.ts';
 import { naiveKernel } from './naive-kernel.ts';
@@ -18,7 +18,7 @@ export function signedFill(seed: number): RandomFill {
 }
 
 /** The reference computes in floats whatever the problem's arithmetic, so that any device can run it. */
-export function contractionWorkload(contraction: Contraction): Workload {
+export function contractionWorkload(contraction: Contraction, api: Api = 'opencl'): Workload {
   const { name, buffers, inputs, output, summed, pooled = {}, bias } = contraction;
   const filled = [...inputs, ...(bias ? [bias] : [])];
   const fills = Object.fromEntries(filled.map(({ buffer }, index) => [buffer.name, signedFill(index + 1)]));
@@ -29,8 +29,9 @@ export function contractionWorkload(contraction: Contraction): Workload {
     const at = Object.fromEntries(coordinatesOf(index, shape).map((value, axis) => [axes[axis]!, value]));
     return computeOutput(contraction, fills, at);
   });
-  const steps = [naiveKernel(opencl, contraction)];
-  const plan = assemblePlan(opencl, { title: `${name} reference`, buffers, setup: [], steps });
+  const dialect = dialectFor(api);
+  const steps = [naiveKernel(dialect, contraction)];
+  const plan = assemblePlan(dialect, { title: `${name} reference`, buffers, setup: [], steps });
   return {
     fills,
     tolerances: { [output.buffer.name]: sumTolerance(terms + (bias ? 1 : 0), contraction) },

@@ -3,7 +3,7 @@ import { sampleIndices } from '../operations/samples.ts';
 import { declarePoint, indexOfPoint, readChecked } from '../stencil/grid/naive.ts';
 import { assemblePlan } from '../writer/assemble.ts';
 import type { Kernel } from '../writer/dialect.ts';
-import { opencl } from '../writer/opencl.ts';
+import { opencl, unfusedArithmetic } from '../writer/opencl.ts';
 import { writeScope } from '../writer/scope.ts';
 import { writeTerm } from './formula.ts';
 import { createHost } from './host.ts';
@@ -64,6 +64,6 @@ function referencePlan(problem: PipelineProblem): Plan {
       body: [declarePoint(opencl, problem), body],
     };
   });
-  const [buffers, helpers] = [callersBuffers(problem), opencl.unfusedArithmetic];
+  const [buffers, helpers] = [callersBuffers(problem), unfusedArithmetic];
   return assemblePlan(opencl, { title: 'pipeline reference', buffers, helpers, setup: [], steps });
 }

@@ -10,6 +10,6 @@ export const pool: Operation = {
   defaultProblems: [readPool({})],
   completeProblem: readPool,
   flops: (problem) => poolFlops(readPool(problem)),
-  workload: (problem) => poolWorkload(readPool(problem)),
+  workload: (problem, api) => poolWorkload(readPool(problem), api),
   families: [direct],
 };

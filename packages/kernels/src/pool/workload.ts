@@ -1,27 +1,28 @@
-import { randomElement, type Workload } from '@tunefarm/plan';
+import { type Api, randomElement, type Workload } from '@tunefarm/plan';
 import { declareCoordinates } from '../operations/naive-kernel.ts';
 import { coordinatesOf, sampleIndices } from '../operations/samples.ts';
 import { signedFill } from '../operations/workload.ts';
 import { assemblePlan } from '../writer/assemble.ts';
 import { constant, loop } from '../writer/code.ts';
 import type { Dialect, Kernel } from '../writer/dialect.ts';
-import { opencl } from '../writer/opencl.ts';
+import { dialectFor } from '../writer/dialects.ts';
 import { indexIn } from '../writer/tensor.ts';
 import { type PoolProblem, poolTensors } from './problem.ts';
 
 const fill = signedFill(1);
 const mostTaps = 8e6;
 
-export function poolWorkload(problem: PoolProblem): Workload {
+export function poolWorkload(problem: PoolProblem, api: Api = 'opencl'): Workload {
   const { window, kind, storage } = problem;
   const { images, outputs } = poolTensors(problem);
   const indices = sampleIndices(Object.values(outputs.sizes), Math.max(2, mostTaps / window ** 2));
   const values = indices.map((index) => computeOutput(problem, index));
-  const plan = assemblePlan(opencl, {
+  const dialect = dialectFor(api);
+  const plan = assemblePlan(dialect, {
     title: 'pool reference',
     buffers: [images.buffer, outputs.buffer],
     setup: [],
-    steps: [referenceKernel(opencl, problem)],
+    steps: [referenceKernel(dialect, problem)],
   });
   // A largest value is exact. A mean is off by a few roundings of its sum, which grows like `window`.
   const mean = { absolute: window * 2 ** -22, relative: storage === 'half' ? 2 ** -10 : 2 ** -20 };

@@ -1,7 +1,7 @@
 import { InputError, type Plan, type Workload } from '@tunefarm/plan';
 import { signedFill } from '../operations/workload.ts';
 import { assemblePlan } from '../writer/assemble.ts';
-import { opencl } from '../writer/opencl.ts';
+import { opencl, unfusedArithmetic } from '../writer/opencl.ts';
 import { allWithin, declarePoint, indexOfPoint, readChecked } from './grid/naive.ts';
 import { type Growth, growthOf } from './growth.ts';
 import { hostSamples } from './host.ts';
@@ -51,5 +51,5 @@ function referencePlan(problem: StencilProblem): Plan {
   const result = border === 'fixed' ? `${moves} ? ${value} : ${opencl.load(input.buffer, here, 1)}` : value;
   const body = [declarePoint(opencl, problem), opencl.store(output.buffer, here, 1, result)];
   const kernel = { name: 'stencil_reference', global: sizes, body };
-  return assemblePlan(opencl, draftStepByStep(problem, kernel, opencl.unfusedArithmetic));
+  return assemblePlan(opencl, draftStepByStep(problem, kernel, unfusedArithmetic));
 }

@@ -96,6 +96,14 @@ function lanesOf({ address, bounds }: Access, at: Flat[], width: number): Lanes 
   return { conditions, wholeIf: [...new Set([...staysInLine, ...ends])], lanes };
 }
 
+/** Whether every vector along this index starts at a multiple of its width. */
+function isAligned({ address }: Access, { axes }: Flat, width: number): boolean {
+  const [first, ...later] = linesAlong(address, axes);
+  const across = Object.entries(address.factors).flatMap(([axis, factor]) => (axis in axes ? [] : [factor]));
+  const steps = [address.offset, first!.size, ...later.map(({ factor }) => factor), ...across];
+  return steps.every((step) => step % width === 0);
+}
+
 function choose(conditions: string[], value: string, otherwise: string): string {
   return conditions.length === 0 ? value : `(${conditions.join(' && ')} ? ${value} : ${otherwise})`;
 }
@@ -112,7 +120,7 @@ export function loadAt(dialect: Dialect, access: Access, at: Flat[], width: numb
     choose(lane.conditions, dialect.load(access.buffer, lane.address, 1), filler),
   );
   const gathered = new Set(scalars).size === 1 ? dialect.splat(scalars[0]!, width) : dialect.vector(scalars);
-  const whole = dialect.load(access.buffer, lanes[0]!.address, width);
+  const whole = dialect.load(access.buffer, lanes[0]!.address, width, isAligned(access, at[0]!, width));
   return choose(
     conditions,
     wholeIf ? choose(wholeIf, whole, gathered) : gathered,

@@ -6,13 +6,15 @@ import {
   formatValues,
   type Parameter,
   type Problem,
+  targets,
   type Value,
 } from '@tunefarm/plan';
 import { precisionConstraints } from '../operations/precision.ts';
 import type { Family } from '../types.ts';
 import { assemblePlan, type Draft } from '../writer/assemble.ts';
 import type { Dialect, Precision } from '../writer/dialect.ts';
-import { openclIn } from '../writer/opencl.ts';
+import { dialectFor } from '../writer/dialects.ts';
+import { widestPortableVector } from '../writer/lane-wise.ts';
 import { checkConfig } from './knobs.ts';
 import { tileUsage } from './usage.ts';
 
@@ -75,6 +77,13 @@ interface Definition<P> {
   draft(dialect: Dialect, problem: P, config: Config): Sketch;
 }
 
+const vectorFitsApi: Constraint = {
+  class: 'hardware',
+  name: 'the API has such vectors',
+  text: `VECTOR <= ${widestPortableVector} or device.api == 'opencl'`,
+};
+
+/** Its generator knows only the `Dialect`, so it writes for every target. */
 export function defineFamily<P extends Problem & { storage: Precision; arithmetic?: Precision }>(
   definition: Definition<P>,
 ): Family {
@@ -83,12 +92,16 @@ export function defineFamily<P extends Problem & { storage: Precision; arithmeti
   return {
     name,
     description,
+    targets,
     refuses: (given) => refuses?.(read(given)),
     space(given) {
       const problem = read(given);
       const { parameters, constraints, scratch } = knobsOf(problem);
       const precision = precisionConstraints({ arithmetic: 'float', ...problem });
-      return { parameters, constraints: [...precision, ...constraints, ...allocationLimits(scratch)] };
+      return {
+        parameters,
+        constraints: [...precision, vectorFitsApi, ...constraints, ...allocationLimits(scratch)],
+      };
     },
     defaultConfig: (given) => knobsOf(read(given)).defaults,
     presets: (given) => tuning(read(given)).presets,
@@ -97,10 +110,10 @@ export function defineFamily<P extends Problem & { storage: Precision; arithmeti
       const problem = read(given);
       return tileUsage(knobsOf(problem).parameters, problem.storage, problem.arithmetic);
     },
-    plan(given, config) {
+    plan(given, config, target = 'opencl') {
       const problem = read(given);
       checkConfig(knobsOf(problem).parameters, config);
-      const dialect = openclIn(problem.arithmetic ?? 'float');
+      const dialect = dialectFor(target, problem.arithmetic);
       const title = `${name} for ${formatValues(problem, ' ')}`;
       return assemblePlan(dialect, { title, ...draft(dialect, problem, config) });
     },

@@ -68,12 +68,15 @@ export function groupFits({ row, column }: TileNames): Constraint {
   };
 }
 
+/** Vulkan's drivers for CPUs put items into the lanes of vectors, and so want what a GPU wants. */
+export const isCpu = "(device.type == 'cpu' and device.api == 'opencl')";
+
 /** A CPU has at most 32 vector registers. A GPU gives an item at most 256 floats, operands included. */
 export function sumsFitRegisters(floats = 'M_THR * N_THR'): Constraint {
   return {
     class: 'hardware',
     name: 'sums fit registers',
-    text: `${floats} <= (32 * min(VECTOR, max(1, device.nativeVectorWidth)) if device.type == 'cpu' else 128)`,
+    text: `${floats} <= (32 * min(VECTOR, max(1, device.nativeVectorWidth)) if ${isCpu} else 128)`,
   };
 }
 
@@ -125,7 +128,7 @@ const manyFlops = 1e9;
 
 /** A CPU's compiler does not widen these vectors. Below a quarter of its own, one large run can take a minute. */
 export function notScalarOnCpu(extent: string, flops: number): Constraint[] {
-  const text = `device.type != 'cpu' or 4 * VECTOR >= min(device.nativeVectorWidth, ${extent}, 16)`;
+  const text = `not ${isCpu} or 4 * VECTOR >= min(device.nativeVectorWidth, ${extent}, 16)`;
   return flops < manyFlops ? [] : [{ class: 'hardware', name: 'large problems use SIMD', text }];
 }
 

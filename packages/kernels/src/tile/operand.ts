@@ -36,13 +36,14 @@ function matrixOperand(dialect: Dialect, side: Side, matrix: Matrix): Operand {
   const start = times(batchOf(matrix), side.extent * steps);
   function read({ position }: Place, step: Index): string {
     if (!stepsAreContiguous) {
-      return dialect.load(buffer, plus(start, times(step, side.extent), position), side.width);
+      const index = plus(start, times(step, side.extent), position);
+      return dialect.load(buffer, index, side.width, side.extent % side.width === 0);
     }
     const lane = (lane: number) => plus(start, times(plus(position, lane), steps), step);
     return dialect.vector(repeat(side.width, (index) => dialect.load(buffer, lane(index), 1)));
   }
   const readSteps = ({ position }: Place, step: Index, count: number) =>
-    dialect.load(buffer, plus(start, times(position, steps), step), count);
+    dialect.load(buffer, plus(start, times(position, steps), step), count, steps % count === 0);
   return { memory: buffer, read, stepsAreContiguous, ...(stepsAreContiguous && { readSteps }) };
 }
 

@@ -1,6 +1,7 @@
 import type { Config, Constraint, ElementType } from '@tunefarm/plan';
 import { combine, flagKnob, type Knobs, knob, scratch } from './family.ts';
 import {
+  isCpu,
   plainTileConfig,
   type TileNames,
   tileConstraints,
@@ -35,7 +36,7 @@ const largeFlops = 1e8;
 
 /** A CPU emulates images and local memory, and has no idle lanes to share a reduction among. */
 export function forGpus(name: string, isUsed: string, flops: number): Constraint[] {
-  const text = `not (${isUsed}) or device.type != 'cpu'`;
+  const text = `not (${isUsed}) or not ${isCpu}`;
   return flops < largeFlops ? [] : [{ class: 'hardware', name: `${name} is for GPUs`, text }];
 }
 
@@ -46,7 +47,7 @@ export function groupsFillGpu(
   items = 'M_DIM * N_DIM',
 ): Constraint[] {
   const tiles = `(${row.extent} // ${row.tile}) * (${column.extent} // ${column.tile})`;
-  const text = `device.type == 'cpu' or ${items} >= 4 or ${tiles} < 64`;
+  const text = `${isCpu} or ${items} >= 4 or ${tiles} < 64`;
   return flops < largeFlops ? [] : [{ class: 'hardware', name: 'groups fill a GPU', text }];
 }
 

@@ -81,9 +81,9 @@ function inPanels(dialect: Dialect, side: Side, source: Source, depth: number): 
   const packed: Operand = {
     memory: buffer,
     stepsAreContiguous: depth > 1,
-    read: (place, step) => dialect.load(buffer, indexOf(batchOf(source), place, step), side.width),
+    read: (place, step) => dialect.load(buffer, indexOf(batchOf(source), place, step), side.width, true),
     ...(depth > 1 && {
-      readSteps: (place, step) => dialect.load(buffer, startOf(batchOf(source), place, step), depth),
+      readSteps: (place, step) => dialect.load(buffer, startOf(batchOf(source), place, step), depth, true),
     }),
   };
   return { operand: packed, kernels: [kernel] };

@@ -15,17 +15,38 @@ export interface Draft {
   steps: (Kernel | { repeat: number; steps: Kernel[] })[];
 }
 
-/** All kernels go into one program, because each build has a fixed cost. Kernels of one name are one. */
+/** Kernels of one name are one. */
 export function assemblePlan(dialect: Dialect, draft: Draft): Plan {
   const { title, helpers = [], options = [], setup, steps } = draft;
   const kernels = [...setup, ...steps.flatMap((step) => ('repeat' in step ? step.steps : [step]))];
-  const definitions = uniqueByName(kernels).map((kernel) => dialect.define(kernel));
-  const parts = [`// ${title}`, dialect.preamble(kernels), helpers, ...definitions].map(linesOf);
-  const source = parts.flatMap((lines) => (lines.length > 0 ? [...lines, ''] : [])).join('\n');
+  // Each build has a fixed cost, so all go into one program. Only a shader cannot hold more than one.
+  const distinct = uniqueByName(kernels);
+  const programs = dialect.target === 'vulkan' ? distinct.map((kernel) => [kernel]) : [distinct];
+
+  function sourceOf(own: Kernel[]): string {
+    const parts = [
+      `// ${title}`,
+      dialect.preamble(own),
+      helpers,
+      ...own.map((kernel) => dialect.define(kernel)),
+    ];
+    return parts
+      .map(linesOf)
+      .flatMap((lines) => (lines.length > 0 ? [...lines, ''] : []))
+      .join('\n');
+  }
+
+  const launchOf = (kernel: Kernel): Launch => ({
+    program: programs.findIndex((own) => own.some(({ name }) => name === kernel.name)),
+    kernel: kernel.name,
+    ...dialect.geometry(kernel),
+    arguments: argumentsOf(kernel),
+  });
+
   const memory = uniqueByName([...draft.buffers, ...kernels.flatMap(memoryOf)]);
   return {
-    api: dialect.api,
-    programs: [{ source, defines: {}, options }],
+    api: dialect.target,
+    programs: programs.map((own) => ({ source: sourceOf(own), defines: {}, options })),
     buffers: memory.flatMap((item) => (isImage(item) ? [] : [item])),
     images: memory.filter(isImage),
     setup: setup.map(launchOf),
@@ -45,20 +66,12 @@ function memoryOf({ reads, writes, bindings = {} }: Kernel): Memory[] {
   return [...reads, ...writes].map((memory) => bindings[memory.name] ?? memory);
 }
 
-function launchOf(kernel: Kernel): Launch {
-  const { name, global, local, domain, scalars = {} } = kernel;
+function argumentsOf(kernel: Kernel): Argument[] {
   const memory = memoryOf(kernel).map(
     (item): Argument => ({ kind: isImage(item) ? 'image' : 'buffer', name: item.name }),
   );
-  const values = Object.values(scalars).map(
+  const values = Object.values(kernel.scalars ?? {}).map(
     (value): Argument => ({ kind: 'scalar', type: 'int', values: [value] }),
   );
-  return {
-    program: 0,
-    kernel: name,
-    global,
-    ...(local && { local }),
-    ...(domain && { domain }),
-    arguments: [...memory, ...values],
-  };
+  return [...memory, ...values];
 }

@@ -1,4 +1,4 @@
-import type { Plan, PlanBuffer, PlanImage } from '@tunefarm/plan';
+import type { Launch, PlanBuffer, PlanImage, Target } from '@tunefarm/plan';
 import type { Code } from './code.ts';
 import type { Index } from './indices.ts';
 
@@ -11,7 +11,7 @@ export interface LocalArray {
   name: string;
   width: number;
   length: number;
-  /** A second name, by which `load` and `store` see the same memory as halves. */
+  /** In OpenCL only: a second name, by which `load` and `store` see the same memory as halves. */
   asHalves?: string;
   /** It starts where a vector of any width may. */
   aligned?: boolean;
@@ -43,7 +43,7 @@ export interface Kernel {
  * A real is a number in the dialect's precision. Loads and stores convert from and to what memory holds.
  */
 export interface Dialect {
-  api: Plan['api'];
+  target: Target;
   precision: Precision;
   /** Ids are of type `int`. */
   globalId(axis: Axis): string;
@@ -54,11 +54,9 @@ export interface Dialect {
   /** Like `barrier`, for the group's writes to buffers too. */
   fullBarrier: string;
   globalSize(axis: Axis): string;
-  /** A directive that has each product rounded before it is added, so that equal formulas give equal bits. */
-  unfusedArithmetic: string;
   /** Stores of aligned vectors of reals that go past the cache. `helper` must stand ahead of the kernels. */
   streaming: { helper: Code; store: Dialect['store'] };
-  /** The type of `width` reals. */
+  /** The type of `width` reals. Only OpenCL has more than 4. */
   reals(width: number): string;
   literal(value: number): string;
   zero(width: number): string;
@@ -66,8 +64,8 @@ export interface Dialect {
   splat(scalar: string, width: number): string;
   vector(lanes: string[]): string;
   lane(vector: string, lane: number): string;
-  /** `width` neighbouring elements from `index` on, which need not be aligned. */
-  load(buffer: PlanBuffer, index: Index, width: number): string;
+  /** `width` neighbouring elements from `index` on. `isAligned` promises that `width` divides `index`. */
+  load(buffer: PlanBuffer, index: Index, width: number, isAligned?: boolean): string;
   /** Integers are rounded to the nearest, and saturate. */
   store(buffer: PlanBuffer, index: Index, width: number, value: string): string;
   /**
@@ -75,7 +73,7 @@ export interface Dialect {
    * buffers, whose start may be unaligned. A local array must be `aligned`.
    */
   aligned(space: 'global' | 'local'): Pick<Dialect, 'load' | 'store'>;
-  /** Four reals. Outside the image they are zeros, or those of the nearest texel. */
+  /** In OpenCL only. Four reals. Outside the image they are zeros, or those of the nearest texel. */
   readTexel(image: PlanImage, x: Index, y: Index, outside?: 'zero' | 'edge'): string;
   writeTexel(image: PlanImage, x: Index, y: Index, value: string): string;
   /** A statement that adds a scalar times a vector to `sum`. */
@@ -87,6 +85,14 @@ export interface Dialect {
   /** What must stand ahead of these kernels. */
   preamble(kernels: Kernel[]): Code;
   define(kernel: Kernel): Code;
+  /** The sizes to launch it with. */
+  geometry(kernel: Kernel): Pick<Launch, 'global' | 'local' | 'domain'>;
 }
 
 export const isImage = (memory: Memory): memory is PlanImage => 'size' in memory;
+
+/** The shortest text that C and GLSL read as this float. */
+export function floatLiteral(value: number): string {
+  const digits = String(Number(Math.fround(value).toPrecision(9)));
+  return `${/[.e]/.test(digits) ? digits : `${digits}.0`}f`;
+}

@@ -1,6 +1,6 @@
 import { type ElementType, isFloating, type PlanBuffer, type PlanImage } from '@tunefarm/plan';
 import { block } from './code.ts';
-import { type Dialect, isImage, type Kernel, type Memory, type Precision } from './dialect.ts';
+import { type Dialect, floatLiteral, isImage, type Kernel, type Memory, type Precision } from './dialect.ts';
 import { grouped, type Index, split } from './indices.ts';
 
 const suffix = (width: number) => (width === 1 ? '' : String(width));
@@ -70,6 +70,9 @@ export function storeStreaming(buffer: PlanBuffer, index: Index, width: number, 
   return `STREAM(${value}, (__global ${buffer.type}${suffix(width)}*)(${address(buffer, index)}));`;
 }
 
+/** Has each product rounded before it is added, so that equal formulas give equal bits. */
+export const unfusedArithmetic = '#pragma OPENCL FP_CONTRACT OFF';
+
 function rawTexelKind({ type, normalized }: PlanImage): string {
   if (isFloating(type) || normalized) return 'f';
   return type.startsWith('u') ? 'ui' : 'i';
@@ -105,13 +108,11 @@ export function openclIn(precision: Precision): Dialect {
   const splat = (scalar: string, width: number) => (width === 1 ? scalar : `(${reals(width)})(${scalar})`);
   const literal = (value: number) => {
     if (Math.abs(value) === Number.POSITIVE_INFINITY) return `(${precision})${value < 0 ? '-' : ''}INFINITY`;
-    const digits = String(Number(Math.fround(value).toPrecision(9)));
-    const float = `${/[.e]/.test(digits) ? digits : `${digits}.0`}f`;
-    return precision === 'float' ? float : `(half)${float}`;
+    return `${precision === 'half' ? '(half)' : ''}${floatLiteral(value)}`;
   };
   const texelKind = (image: PlanImage) => (rawTexelKind(image) === 'f' ? precision[0] : rawTexelKind(image));
   return {
-    api: 'opencl',
+    target: 'opencl',
     precision,
     globalId: (axis) => `(int)get_global_id(${axis})`,
     groupId: (axis) => `(int)get_group_id(${axis})`,
@@ -119,7 +120,6 @@ export function openclIn(precision: Precision): Dialect {
     barrier: 'barrier(CLK_LOCAL_MEM_FENCE);',
     fullBarrier: 'barrier(CLK_LOCAL_MEM_FENCE | CLK_GLOBAL_MEM_FENCE);',
     globalSize: (axis) => `(int)get_global_size(${axis})`,
-    unfusedArithmetic: '#pragma OPENCL FP_CONTRACT OFF',
     streaming: { helper: streamingMacro, store: storeStreaming },
     reals,
     literal,
@@ -175,6 +175,7 @@ export function openclIn(precision: Precision): Dialect {
       precision === 'half' && '#pragma OPENCL EXTENSION cl_khr_fp16 : enable',
       declareSamplers(kernels),
     ],
+    geometry: ({ global, local, domain }) => ({ global, ...(local && { local }), ...(domain && { domain }) }),
     define({ name, reads, writes, scalars = {}, localArrays = [], local, body }) {
       const parameters = [
         ...reads.map((memory) => parameter(memory, false)),

@@ -1,37 +1,46 @@
 // Runs a bundle's plans inside a Node app. An exported npm package carries it as NAME/run.
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import type { DeviceInfo } from '@tunefarm/plan';
-import { describeDevice, deviceHandles, openContext } from '../opencl/devices.ts';
-import { candidateLibraries } from '../opencl/libraries.ts';
-import type { Program } from '../opencl/programs.ts';
+import { candidateLibraries as openclLibraries } from '../opencl/libraries.ts';
+import { candidateLibraries as vulkanLibraries } from '../vulkan/bindings.ts';
+import type { Offer } from './backend.ts';
 import { openCache } from './cache.ts';
-import { type AppCalls, loadAppCalls } from './calls.ts';
 import { createKernel } from './kernel.ts';
-import { type AppContext, buildCached } from './programs.ts';
+import { offerOpenCl } from './opencl.ts';
 import type { Kernel, OpenDevice } from './types.ts';
+import { offerVulkan } from './vulkan.ts';
 
-function findDevices(): { cl: AppCalls; devices: DeviceInfo[] } {
+const apis = {
+  opencl: { title: 'OpenCL', libraries: openclLibraries, offer: offerOpenCl },
+  vulkan: { title: 'Vulkan', libraries: vulkanLibraries, offer: offerVulkan },
+};
+
+function findOffer(api: keyof typeof apis): Offer {
+  if (!Object.hasOwn(apis, api)) throw new TypeError(`The api must be "opencl" or "vulkan", but is ${api}.`);
+  const { title, libraries, offer } = apis[api];
   const failures: string[] = [];
-  for (const library of candidateLibraries()) {
+  for (const library of libraries()) {
     try {
-      const cl = loadAppCalls(library);
-      const devices = deviceHandles(cl).map(({ device }) => describeDevice(cl, device));
-      if (devices.length > 0) return { cl, devices };
+      const found = offer(library);
+      if (found.devices.length > 0) return found;
       failures.push(`${library}: it has no device`);
     } catch (error) {
       failures.push(`${library}: ${(error as Error).message}`);
     }
   }
   throw new Error(
-    `There is no OpenCL device. Install a driver, or set TUNEFARM_OPENCL_LIBRARY.\n${failures.join('\n')}`,
+    `There is no ${title} device. Install a driver, or set TUNEFARM_${api.toUpperCase()}_LIBRARY.\n${failures.join('\n')}`,
   );
 }
 
 const defaultCacheDirectory = () => join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'tunefarm');
 
-export const openDevice: OpenDevice = ({ choose, cacheDirectory = defaultCacheDirectory() } = {}) => {
-  const { cl, devices } = findDevices();
+export const openDevice: OpenDevice = ({
+  api = 'opencl',
+  choose,
+  cacheDirectory = defaultCacheDirectory(),
+} = {}) => {
+  const { devices, open } = findOffer(api);
   const index = choose
     ? devices.findIndex(choose)
     : Math.max(
@@ -41,8 +50,7 @@ export const openDevice: OpenDevice = ({ choose, cacheDirectory = defaultCacheDi
   const info = devices[index];
   if (!info)
     throw new Error(`No device was chosen. There are: ${devices.map(({ name }) => name).join(', ')}.`);
-  const context: AppContext = { ...openContext(cl, index), cl };
-  const binaries = cacheDirectory ? openCache(cacheDirectory, info, 'bin') : null;
+  const backend = open(index, cacheDirectory ? openCache(cacheDirectory, info, 'bin') : null);
   const texts = cacheDirectory ? openCache(cacheDirectory, info, 'tiles') : null;
   const kernels = new Set<Promise<Kernel>>();
   let cachedPrograms = 0;
@@ -50,25 +58,17 @@ export const openDevice: OpenDevice = ({ choose, cacheDirectory = defaultCacheDi
 
   async function build(...[plan, tiling]: Parameters<ReturnType<OpenDevice>['prepare']>): Promise<Kernel> {
     if (!Array.isArray(plan?.programs)) throw new TypeError('prepare takes a plan: give it choice.plan.');
-    const programs: Program[] = [];
-    try {
-      for (const source of plan.programs) {
-        const { program, isCached } = await buildCached(context, binaries, source);
-        programs.push(program);
-        if (isCached) cachedPrograms++;
-      }
-      return createKernel(context, structuredClone(plan), programs, tiling);
-    } catch (error) {
-      for (const program of programs) program.release();
-      throw error;
-    }
+    if (plan.api !== api)
+      throw new TypeError(`The plan is for ${plan.api}, but the device was opened for ${api}.`);
+    const own = structuredClone(plan);
+    const loaded = await backend.load(own);
+    cachedPrograms += loaded.cachedPrograms;
+    return createKernel(own, loaded, tiling);
   }
 
   async function close(): Promise<void> {
     await Promise.allSettled([...kernels].map(async (kernel) => (await kernel).release()));
-    for (const sampler of context.samplers.values()) cl.clReleaseSampler(sampler);
-    cl.clReleaseCommandQueue(context.queue);
-    cl.clReleaseContext(context.handle);
+    backend.close();
   }
 
   return {

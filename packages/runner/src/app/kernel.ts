@@ -1,45 +1,19 @@
-import type { Launch, Plan, Role } from '@tunefarm/plan';
-import type { Context } from '../opencl/devices.ts';
-import { allocateBuffer, allocateImage, type Memory } from '../opencl/memory.ts';
-import type { Program } from '../opencl/programs.ts';
-import { check, invoke, invokeAsync } from '../opencl/status.ts';
-import { createLauncher, releaseSpan, type Span, spanMs, spanStatus, type Tile } from './launches.ts';
+import type { Launch, Plan } from '@tunefarm/plan';
+import { groupsOf, type Loaded, memoryOf, type Run, type Tile } from './backend.ts';
 import type { Kernel, TileSearch, Values } from './types.ts';
 import { bytesFor, lanesFor, type ScalarArgument } from './values.ts';
 
 /** Runs are watched for their time or failure. Past this many, one stands for the like runs before it: Mali runs out of memory. */
 const mostWatched = 32;
 
-function allocate(context: Context, { buffers, images }: Plan): Map<string, Memory & { role: Role }> {
-  const memories = new Map<string, Memory & { role: Role }>();
-  try {
-    for (const buffer of buffers)
-      memories.set(buffer.name, {
-        ...allocateBuffer(context, { ...buffer, guardByte: null }),
-        role: buffer.role,
-      });
-    for (const image of images)
-      memories.set(image.name, { ...allocateImage(context, image), role: image.role });
-    return memories;
-  } catch (error) {
-    for (const memory of memories.values()) memory.release();
-    throw error;
-  }
-}
-
 const argumentsOf = (launches: Launch[]) => launches.flatMap((launch) => launch.arguments);
 
-/** It owns the programs, and changes the plan's scalars. */
-export function createKernel(
-  context: Context,
-  plan: Plan,
-  programs: Program[],
-  tiling: TileSearch | undefined,
-): Kernel {
-  const { cl, queue } = context;
-  const memories = allocate(context, plan);
-  const launcher = createLauncher(context, programs, (name) => memories.get(name)!.handle);
-  const launches = [...plan.setup, ...plan.steps.flatMap((step) => ('repeat' in step ? step.steps : step))];
+/** It owns what is loaded, and changes the plan's scalars. */
+export function createKernel(plan: Plan, loaded: Loaded, tiling: TileSearch | undefined): Kernel {
+  const memories = new Map(
+    memoryOf(plan).map(({ name, role }, index) => [name, { ...loaded.memories[index]!, role }]),
+  );
+  const launches = groupsOf([...plan.setup, ...plan.steps]).flatMap((group) => group.launches);
   const scalars = argumentsOf(launches).filter(
     (argument): argument is ScalarArgument => argument.kind === 'scalar',
   );
@@ -47,7 +21,7 @@ export function createKernel(
   const unwritten = new Set(
     [...memories].filter(([, { role }]) => role === 'input' || role === 'inout').map(([name]) => name),
   );
-  const watched: { span: Span; tile: Tile | undefined }[] = [];
+  const watched: { run: Run; tile: Tile | undefined }[] = [];
   let needsSetup = true;
   let isReleased = false;
   let lastMs: number | null = null;
@@ -79,7 +53,7 @@ export function createKernel(
     for (const [name, value] of Object.entries(values)) {
       const named = scalars.filter((scalar) => scalar.name === name);
       for (const scalar of named) scalar.values = lanesFor(name, scalar, value);
-      if (named.length > 0) launcher.forgetArguments();
+      if (named.length > 0) loaded.forgetArguments();
       else {
         const memory = memoryNamed(name);
         const bytes = bytesFor(name, memory, value);
@@ -93,14 +67,14 @@ export function createKernel(
 
   /** It only looks: waiting would drain the queue, and ruin short kernels that run many times. */
   function collect(): void {
-    while (watched[0]) {
-      const status = spanStatus(context, watched[0].span);
-      if (status > 0) return;
-      const { span, tile } = watched.shift()!;
-      lastMs = spanMs(context, span);
-      releaseSpan(context, span);
+    while (watched[0]?.run.isOver()) {
+      const { run, tile } = watched.shift()!;
+      try {
+        lastMs = run.timeMs();
+      } finally {
+        run.release();
+      }
       if (tile) tiling?.record(tile, lastMs ?? 0);
-      check('The kernel', status);
     }
   }
 
@@ -110,20 +84,19 @@ export function createKernel(
       throw new TypeError(
         `The plan needs a value for ${[...unwritten].map((name) => `"${name}"`).join(', ')}.`,
       );
-    if (needsSetup) releaseSpan(context, launcher.enqueue(plan.setup));
+    if (needsSetup) loaded.enqueue(plan.setup).release();
     needsSetup = false;
     collect();
     const tile = tiling?.next();
-    const span = launcher.enqueue(plan.steps, tile);
+    const run = loaded.enqueue(plan.steps, tile);
     const isRepeat = String(watched.at(-1)?.tile) === String(tile);
-    if (watched.length >= mostWatched && isRepeat) releaseSpan(context, watched.pop()!.span);
-    watched.push({ span, tile });
-    invoke(cl, 'clFlush', queue);
+    if (watched.length >= mostWatched && isRepeat) watched.pop()!.run.release();
+    watched.push({ run, tile });
   }
 
   async function read(values: Values): Promise<void> {
     checkAlive();
-    await invokeAsync(cl, 'clFinish', queue);
+    await loaded.finish();
     collect();
     for (const [name, value] of Object.entries(values)) {
       if (scalars.some((scalar) => scalar.name === name)) continue;
@@ -147,9 +120,9 @@ export function createKernel(
       inTurn(async () => {
         if (isReleased) return;
         isReleased = true;
-        await invokeAsync(cl, 'clFinish', queue);
-        for (const { span } of watched) releaseSpan(context, span);
-        for (const part of [...memories.values(), ...programs]) part.release();
+        await loaded.finish();
+        for (const { run } of watched) run.release();
+        loaded.release();
       }),
   };
 }

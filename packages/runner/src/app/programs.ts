@@ -1,8 +1,8 @@
 import { type Program, programText } from '@tunefarm/plan';
 import koffi from 'koffi';
-import { type Handle, pointerBytes } from '../opencl/bindings.ts';
+import { callAsync, type Handle, pointerBytes } from '../ffi.ts';
 import type { Context } from '../opencl/devices.ts';
-import { type Program as Built, buildProgram, programOf } from '../opencl/programs.ts';
+import { buildProgram, type OpenClProgram, programOf } from '../opencl/programs.ts';
 import { invokeAsync } from '../opencl/status.ts';
 import type { Cache } from './cache.ts';
 import type { AppCalls } from './calls.ts';
@@ -15,7 +15,11 @@ export interface AppContext extends Context {
 }
 
 /** A driver may refuse even its own binary, and then the source is built again. */
-async function loadBinary(context: AppContext, binary: Buffer, options: string[]): Promise<Built | null> {
+async function loadBinary(
+  context: AppContext,
+  binary: Buffer,
+  options: string[],
+): Promise<OpenClProgram | null> {
   const { cl, device } = context;
   const handle: Handle | null = cl.clCreateProgramWithBinary(
     context.handle,
@@ -39,16 +43,7 @@ async function loadBinary(context: AppContext, binary: Buffer, options: string[]
 /** PoCL generates its code only now, so the first call is made off the main thread. */
 async function readBinary({ cl }: AppContext, program: Handle): Promise<Buffer | null> {
   const size = Buffer.alloc(8);
-  const code = await new Promise((resolve) => {
-    cl.clGetProgramInfo.async(
-      program,
-      binarySizes,
-      pointerBytes,
-      size,
-      null,
-      (_error: unknown, result: number) => resolve(result),
-    );
-  });
+  const code = await callAsync(cl.clGetProgramInfo, program, binarySizes, pointerBytes, size, null);
   const binary = Buffer.alloc(code === 0 ? Number(size.readBigUInt64LE()) : 0);
   const pointers = koffi.as([binary], 'void**');
   return binary.length > 0 && cl.clGetProgramInfo(program, binaries, pointerBytes, pointers, null) === 0
@@ -60,7 +55,7 @@ export async function buildCached(
   context: AppContext,
   cache: Cache | null,
   source: Program,
-): Promise<{ program: Built; isCached: boolean }> {
+): Promise<{ program: OpenClProgram; isCached: boolean }> {
   const text = programText(source);
   const key = JSON.stringify([source.options, text]);
   const cached = cache?.read(key);

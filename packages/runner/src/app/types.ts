@@ -41,6 +41,8 @@ export interface Device {
 }
 
 export interface DeviceOptions {
+  /** Default: `opencl`. */
+  api?: DeviceInfo['api'];
   /** The first device that passes is opened. Default: the first GPU, else the first device. */
   choose?(info: DeviceInfo): boolean;
   /** For program binaries and tiling state; null for none. Default: ~/.cache/tunefarm. */

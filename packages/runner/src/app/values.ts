@@ -1,7 +1,7 @@
 // Checks what an app gives against the plan, since a driver would take any bytes.
 import { type Argument, type ElementType, elementBytes, isFloating } from '@tunefarm/plan';
+import type { Memory } from '../driver.ts';
 import { elementsOf } from '../host/data.ts';
-import type { Memory } from '../opencl/memory.ts';
 import type { Values } from './types.ts';
 
 export type ScalarArgument = Extract<Argument, { kind: 'scalar' }>;

@@ -10,7 +10,7 @@ export class RunnerRefusal extends Error {
   constructor(refusal: Refusal) {
     const cause = 'code' in refusal ? new DriverError(refusal.call, refusal.code) : refusal;
     super(cause.message);
-    this.harmless = cause instanceof DriverError && cause.harmless;
+    this.harmless = cause.harmless ?? false;
   }
 }
 

@@ -1,5 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Api } from '@tunefarm/plan';
 import { encodeFrame, type Frame, frameReader } from '../frames.ts';
 import type { Command, ReplyOf, RequestOf, RunnerMessage } from '../protocol.ts';
 import { LinkLost, RunnerDied, RunnerRefusal, RunnerTimeout } from './errors.ts';
@@ -8,6 +9,8 @@ import { LinkLost, RunnerDied, RunnerRefusal, RunnerTimeout } from './errors.ts'
 export interface RunnerCommand {
   command: string;
   args: string[];
+  /** OpenCL when absent. Only the Node runner has Vulkan. */
+  api?: Api;
   /** Added to this process's own. */
   env?: Record<string, string>;
   /** The command is adb or ssh, and the C runner is at its far end. */
@@ -44,8 +47,8 @@ export class RunnerProcess {
   #death: Error | null = null;
   #output = '';
 
-  constructor({ command, args, env, remote = false }: RunnerCommand) {
-    const child = spawn(command, args, {
+  constructor({ command, args, api, env, remote = false }: RunnerCommand) {
+    const child = spawn(command, api === 'vulkan' ? [...args, '--vulkan'] : args, {
       // Kernels run in this process, and have no use for the agent's token.
       env: { ...process.env, TUNEFARM_TOKEN: undefined, ...env },
       windowsHide: true,

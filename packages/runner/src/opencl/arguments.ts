@@ -1,6 +1,6 @@
+import { type Handle, pointerBytes } from '../ffi.ts';
 import { encodeElements } from '../host/data.ts';
 import type { Id, RunnerArgument } from '../protocol.ts';
-import { type Handle, pointerBytes } from './bindings.ts';
 import type { Context } from './devices.ts';
 import { create } from './status.ts';
 

@@ -1,15 +1,6 @@
-import koffi, { type LibraryHandle } from 'koffi';
+import koffi from 'koffi';
+import type { Handle, NativeFunction } from '../ffi.ts';
 import { sphalPrefix } from './libraries.ts';
-
-// Compilers recurse deeply on long expressions, and they run on koffi's stacks. This must precede any load.
-try {
-  koffi.config({ sync_stack_size: 16 << 20, async_stack_size: 16 << 20, resident_async_pools: 1 });
-} catch {
-  // An app that runs bundles may have loaded a library already, and then its settings stand.
-}
-
-export type Handle = bigint;
-export const pointerBytes = koffi.sizeof('void*');
 
 const info = 'uint32_t, size_t, void*, _Out_ size_t*';
 const status = '_Out_ int*';
@@ -52,7 +43,7 @@ const prototypes = {
 } as const;
 
 export type Call = keyof typeof prototypes;
-export type OpenCl = Record<Call, ReturnType<LibraryHandle['func']>>;
+export type OpenCl = Record<Call, NativeFunction>;
 
 export function loadOpenCl(path: string): OpenCl {
   return loadCalls(path, prototypes);

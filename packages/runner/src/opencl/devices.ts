@@ -1,5 +1,6 @@
 import type { DeviceInfo } from '@tunefarm/plan';
-import { type Handle, type OpenCl, pointerBytes } from './bindings.ts';
+import { type Handle, pointerBytes } from '../ffi.ts';
+import type { OpenCl } from './bindings.ts';
 import { create, invoke, queryBytes, queryNumber, queryText } from './status.ts';
 
 const facts = {

@@ -1,5 +1,6 @@
+import type { Handle } from '../ffi.ts';
 import type { RunTimes } from '../protocol.ts';
-import type { Handle, OpenCl } from './bindings.ts';
+import type { OpenCl } from './bindings.ts';
 import { check, invoke, invokeAsync } from './status.ts';
 
 // Mali's driver runs out of memory when launches pile up.
@@ -8,10 +9,23 @@ const executionStatus = 0x11d3;
 const running = 1;
 const stamps = { start: 0x1282, end: 0x1283 };
 
+const word = Buffer.alloc(8);
+
+/** Above 0 while it is under way, 0 when it is done, and an error code when the device gave up. */
+export function eventStatus(cl: OpenCl, event: Handle): number {
+  return cl.clGetEventInfo(event, executionStatus, 4, word, null) || word.readInt32LE();
+}
+
+/** In nanoseconds. Null where the driver gives none. */
+export function eventStamp(cl: OpenCl, event: Handle, which: keyof typeof stamps): bigint | null {
+  return cl.clGetEventProfilingInfo(event, stamps[which], 8, word, null) === 0
+    ? word.readBigUInt64LE()
+    : null;
+}
+
 /** The events of the launches in flight. It adds up their times as it releases them. */
 export class EventWindow {
   readonly #events: Handle[] = [];
-  readonly #word = Buffer.alloc(8);
   #retired = 0;
   #stamped = true;
   #startNs = 0n;
@@ -36,7 +50,7 @@ export class EventWindow {
   }
 
   anyRunning(): boolean {
-    return this.#events.some((event) => this.#status(event) === running);
+    return this.#events.some((event) => eventStatus(this.cl, event) === running);
   }
 
   /** The newer half keeps the device busy meanwhile. */
@@ -58,23 +72,19 @@ export class EventWindow {
   #retireOldest(): void {
     const event = this.#events.shift()!;
     // A kernel that the device gave up on may show only here: clFinish need not report it.
-    check('The kernel', Math.min(0, this.#status(event)));
+    check('The kernel', Math.min(0, eventStatus(this.cl, event)));
     const place = this.#retired++ % this.launchesPerRun;
-    if (place === 0) this.#startNs = this.#stamp(event, stamps.start);
+    if (place === 0) this.#startNs = this.#stamp(event, 'start');
     if (place === this.launchesPerRun - 1) {
-      this.#endNs = this.#stamp(event, stamps.end);
+      this.#endNs = this.#stamp(event, 'end');
       this.#busyNs += BigInt.asIntN(64, this.#endNs - this.#startNs);
     }
     invoke(this.cl, 'clReleaseEvent', event);
   }
 
-  #status(event: Handle): number {
-    const code = this.cl.clGetEventInfo(event, executionStatus, 4, this.#word, null);
-    return code === 0 ? this.#word.readInt32LE() : code;
-  }
-
-  #stamp(event: Handle, which: number): bigint {
-    if (this.cl.clGetEventProfilingInfo(event, which, 8, this.#word, null) !== 0) this.#stamped = false;
-    return this.#word.readBigUInt64LE();
+  #stamp(event: Handle, which: keyof typeof stamps): bigint {
+    const stamp = eventStamp(this.cl, event, which);
+    this.#stamped &&= stamp !== null;
+    return stamp ?? 0n;
   }
 }

@@ -1,78 +1,74 @@
-import type { Id, LaunchGroup, RunnerLaunch, RunTimes } from '../protocol.ts';
+import { type Device, type Held, inOrder, launchCount } from '../driver.ts';
+import type { Handle } from '../ffi.ts';
+import type { LaunchGroup, RunnerLaunch, RunTimes } from '../protocol.ts';
 import { type EncodedArgument, encodeArgument } from './arguments.ts';
-import type { Handle } from './bindings.ts';
 import type { Context } from './devices.ts';
 import { EventWindow } from './events.ts';
+import type { OpenClMemory } from './memory.ts';
+import type { OpenClProgram } from './programs.ts';
 import { check, invoke, invokeAsync } from './status.ts';
 
-const watchIntervalMs = 50;
-
-interface Handles {
-  kernel(program: Id, name: string): Handle;
-  memory(id: Id): Handle;
-}
-
-interface ReadyLaunch {
-  launch: RunnerLaunch;
+export interface ReadyLaunch {
+  launch: Pick<RunnerLaunch, 'kernel' | 'global' | 'local'>;
   kernel: Handle;
   encoded: EncodedArgument[];
 }
 
-export async function runGroups(
+export function makeReady(
   context: Context,
-  handles: Handles,
+  held: Held<OpenClProgram, OpenClMemory>,
+  launch: RunnerLaunch,
+): ReadyLaunch {
+  return {
+    launch,
+    kernel: held.program(launch.program).kernel(launch.kernel),
+    encoded: launch.arguments.map((argument) =>
+      encodeArgument(context, argument, (id) => held.memory(id).handle),
+    ),
+  };
+}
+
+export function runGroups(
+  context: Context,
+  held: Held<OpenClProgram, OpenClMemory>,
   groups: LaunchGroup[],
   runs: number,
-  onRunning: ((runningMs: number) => void) | null,
-): Promise<RunTimes> {
+): ReturnType<Device['run']> {
   const { cl, queue } = context;
   const ready = groups.map(({ repeat, launches }) => ({
     repeat,
-    launches: launches.map((launch) => ({
-      launch,
-      kernel: handles.kernel(launch.program, launch.kernel),
-      encoded: launch.arguments.map((argument) => encodeArgument(context, argument, handles.memory)),
-    })),
+    launches: launches.map((launch) => makeReady(context, held, launch)),
   }));
-  const perRun = groups.reduce((sum, { repeat, launches }) => sum + repeat * launches.length, 0);
-  const events = new EventWindow(cl, perRun);
+  const events = new EventWindow(cl, launchCount(groups));
   const enqueue = enqueuer(context);
-  const watcher = onRunning && watch(events, onRunning);
-  const start = performance.now();
-  try {
-    for (const launch of inOrder(ready, runs)) {
-      events.add(enqueue(launch));
-      if (!events.full) continue;
-      invoke(cl, 'clFlush', queue);
-      await events.retireOlderHalf();
-    }
-    await invokeAsync(cl, 'clFinish', queue);
-    const hostMs = performance.now() - start;
-    events.retireAll();
-    return { hostMs, events: events.times };
-  } catch (error) {
-    // Launches ahead of the one that failed must not run on into the next request.
-    await invokeAsync(cl, 'clFinish', queue);
-    events.discard();
-    throw error;
-  } finally {
-    if (watcher) clearInterval(watcher);
-  }
-}
 
-function* inOrder(
-  groups: { repeat: number; launches: ReadyLaunch[] }[],
-  runs: number,
-): Generator<ReadyLaunch> {
-  for (let run = 0; run < runs; run++) {
-    for (const { repeat, launches } of groups) {
-      for (let i = 0; i < repeat; i++) yield* launches;
+  async function runAll(): Promise<RunTimes> {
+    const start = performance.now();
+    try {
+      for (const launch of inOrder(ready, runs)) {
+        events.add(enqueue(launch));
+        if (!events.full) continue;
+        invoke(cl, 'clFlush', queue);
+        await events.retireOlderHalf();
+      }
+      await invokeAsync(cl, 'clFinish', queue);
+      const hostMs = performance.now() - start;
+      events.retireAll();
+      return { hostMs, events: events.times };
+    } catch (error) {
+      // Launches ahead of the one that failed must not run on into the next request.
+      await invokeAsync(cl, 'clFinish', queue);
+      events.discard();
+      throw error;
     }
   }
+
+  // PoCL generates code at a kernel's first launch, before the event counts as running.
+  return { times: runAll(), isRunning: () => events.anyRunning() };
 }
 
 /** The function enqueues a launch and returns its event. It sets arguments only when they change. */
-function enqueuer({ cl, queue }: Context): (ready: ReadyLaunch) => Handle {
+export function enqueuer({ cl, queue }: Context): (ready: ReadyLaunch) => Handle {
   const lastArguments = new Map<Handle, EncodedArgument[]>();
   return ({ launch: { kernel: name, global, local }, kernel, encoded }) => {
     if (lastArguments.get(kernel) !== encoded) {
@@ -99,14 +95,4 @@ function enqueuer({ cl, queue }: Context): (ready: ReadyLaunch) => Handle {
     check(`clEnqueueNDRangeKernel of ${name}`, code);
     return event[0]!;
   };
-}
-
-// PoCL generates code at a kernel's first launch, before the event counts as running.
-function watch(events: EventWindow, onRunning: (runningMs: number) => void): NodeJS.Timeout {
-  let runningMs = 0;
-  return setInterval(() => {
-    if (!events.anyRunning()) return;
-    runningMs += watchIntervalMs;
-    onRunning(runningMs);
-  }, watchIntervalMs);
 }

@@ -1,4 +1,4 @@
-import { delimiter } from 'node:path';
+import { chosenLibraries } from '../ffi.ts';
 
 /** Ahead of a library's name: load it through Android's namespace for vendors' drivers. */
 export const sphalPrefix = 'sphal+';
@@ -19,7 +19,7 @@ function androidLibraries(): string[] {
 }
 
 export function candidateLibraries(): string[] {
-  const chosen = (process.env.TUNEFARM_OPENCL_LIBRARY ?? '').split(delimiter).filter(Boolean);
+  const chosen = chosenLibraries('TUNEFARM_OPENCL_LIBRARY');
   if (chosen.length > 0) return chosen;
   // Node from a Linux distribution says "linux" on Android too.
   if (process.env.ANDROID_ROOT && process.env.ANDROID_DATA) return androidLibraries();

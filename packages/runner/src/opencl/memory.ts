@@ -1,86 +1,40 @@
 import { type ElementType, elementBytes } from '@tunefarm/plan';
-import { compareBits } from '../host/compare.ts';
-import { clearPadding } from '../host/data.ts';
-import type { BufferShape, Difference, ImageShape } from '../protocol.ts';
-import type { Handle } from './bindings.ts';
+import type { Memory } from '../driver.ts';
+import type { Handle } from '../ffi.ts';
+import { guardedBuffer, leastGuardBytes } from '../host/guards.ts';
+import type { BufferShape, ImageShape } from '../protocol.ts';
 import type { Context } from './devices.ts';
 import { create, DriverError, invoke } from './status.ts';
 
 const readWrite = 1;
 const blocking = 1;
 const bufferRegion = 0x1220;
-const leastGuardBytes = 16 << 10;
-const fillChunkBytes = 1 << 20;
 
-/** A buffer or an image. */
-export interface Memory {
+export interface OpenClMemory extends Memory {
   handle: Handle;
-  type: ElementType;
-  bytes: number;
-  write(data: Buffer): void;
-  fill(byte: number): void;
-  read(into: Buffer): void;
-  checkGuards(): Difference | null;
-  release(): void;
 }
 
-export function allocateBuffer(context: Context, { type, length, padded, guardByte }: BufferShape): Memory {
+export function allocateBuffer(context: Context, shape: BufferShape): OpenClMemory {
   const { cl, queue } = context;
-  const bytes = length * elementBytes[type];
-  const guard = Buffer.alloc(
-    guardByte === null ? 0 : Math.max(leastGuardBytes, context.alignmentBytes),
-    guardByte ?? 0,
-  );
-  const whole = create(cl, 'clCreateBuffer', context.handle, readWrite, bytes + 2 * guard.length, null);
-  const guarded = guard.length > 0;
-  const handle = guarded
-    ? create(cl, 'clCreateSubBuffer', whole, readWrite, bufferRegion, [guard.length, bytes])
-    : whole;
-  const guardOffsets = guarded ? [0, guard.length + bytes] : [];
-
-  const put = (to: Handle, offset: number, data: Buffer) =>
-    invoke(cl, 'clEnqueueWriteBuffer', queue, to, blocking, offset, data.length, data, 0, null, null);
-  const get = (from: Handle, offset: number, into: Buffer) =>
-    invoke(cl, 'clEnqueueReadBuffer', queue, from, blocking, offset, into.length, into, 0, null, null);
-
-  function writeGuards(): void {
-    for (const offset of guardOffsets) put(whole, offset, guard);
-  }
-
-  function damageAt(offset: number): Difference | null {
-    const found = Buffer.allocUnsafe(guard.length);
-    get(whole, offset, found);
-    const difference = compareBits(type, guard, found);
-    return (
-      difference && { ...difference, index: difference.index + (offset - guard.length) / elementBytes[type] }
-    );
-  }
-
+  const bytes = shape.length * elementBytes[shape.type];
+  const guardBytes = shape.guardByte === null ? 0 : Math.max(leastGuardBytes, context.alignmentBytes);
+  const whole = create(cl, 'clCreateBuffer', context.handle, readWrite, bytes + 2 * guardBytes, null);
+  const handle =
+    guardBytes > 0
+      ? create(cl, 'clCreateSubBuffer', whole, readWrite, bufferRegion, [guardBytes, bytes])
+      : whole;
+  const copy = (call: 'clEnqueueWriteBuffer' | 'clEnqueueReadBuffer') => (offset: number, data: Buffer) => {
+    const [target, start] = offset >= 0 && offset < bytes ? [handle, offset] : [whole, guardBytes + offset];
+    invoke(cl, call, queue, target, blocking, start, data.length, data, 0, null, null);
+  };
   return {
+    ...guardedBuffer(shape, guardBytes, {
+      put: copy('clEnqueueWriteBuffer'),
+      get: copy('clEnqueueReadBuffer'),
+    }),
     handle,
-    type,
-    bytes,
-    write(data) {
-      writeGuards();
-      put(handle, 0, data);
-    },
-    fill(byte) {
-      writeGuards();
-      // Not clEnqueueFillBuffer: a plain write is the path that every driver gets right on a sub-buffer.
-      const chunk = Buffer.allocUnsafe(Math.min(bytes, fillChunkBytes)).fill(byte);
-      for (let offset = 0; offset < bytes; offset += chunk.length)
-        put(handle, offset, chunk.subarray(0, bytes - offset));
-    },
-    read(into) {
-      get(handle, 0, into);
-      if (padded) clearPadding(into, type);
-    },
-    checkGuards() {
-      const [before, after] = guardOffsets.map(damageAt);
-      return before && after ? { ...before, count: before.count + after.count } : (before ?? after ?? null);
-    },
     release() {
-      if (guarded) invoke(cl, 'clReleaseMemObject', handle);
+      if (guardBytes > 0) invoke(cl, 'clReleaseMemObject', handle);
       invoke(cl, 'clReleaseMemObject', whole);
     },
   };
@@ -102,7 +56,10 @@ const plainChannels: ChannelTypes = {
   float: 0x10de,
 };
 
-export function allocateImage(context: Context, { type, normalized, channels, size }: ImageShape): Memory {
+export function allocateImage(
+  context: Context,
+  { type, normalized, channels, size }: ImageShape,
+): OpenClMemory {
   const { cl, queue } = context;
   const channelType = (normalized ? normalizedChannels : plainChannels)[type];
   if (channelType === undefined) throw new DriverError(`clCreateImage of ${type}`, formatNotSupported);

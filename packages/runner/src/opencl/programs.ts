@@ -1,5 +1,5 @@
-import type { ReplyOf } from '../protocol.ts';
-import type { Handle } from './bindings.ts';
+import type { Program } from '../driver.ts';
+import type { Handle } from '../ffi.ts';
 import type { Context } from './devices.ts';
 import { create, DriverError, invoke, invokeAsync, queryNumber, queryText } from './status.ts';
 
@@ -10,18 +10,16 @@ const groupFacts = { maxSize: 0x11b0, localMem: 0x11b2, preferredMultiple: 0x11b
 const faultsOfTheProgram = [-11, -42, -43];
 const mostLogCharacters = 16_000;
 
-export interface Program {
+export interface OpenClProgram extends Program {
   handle: Handle;
   kernel(name: string): Handle;
-  describe(name: string): ReplyOf<'describe'>;
-  release(): void;
 }
 
 export async function buildProgram(
   context: Context,
   source: Buffer,
   options: string[],
-): Promise<{ program: Program | null; log: string }> {
+): Promise<{ program: OpenClProgram | null; log: string }> {
   const { cl, device } = context;
   const handle = create(cl, 'clCreateProgramWithSource', context.handle, 1, [source.toString()], null);
   const readLog = () => shortened(queryText(cl, 'clGetProgramBuildInfo', handle, device, buildLog));
@@ -43,7 +41,7 @@ function shortened(log: string): string {
   return `${log.slice(0, half)}\n[${log.length - 2 * half} characters left out]\n${log.slice(-half)}`;
 }
 
-export function programOf({ cl, device }: Context, handle: Handle): Program {
+export function programOf({ cl, device }: Context, handle: Handle): OpenClProgram {
   const kernels = new Map<string, Handle>();
   function kernel(name: string): Handle {
     if (!kernels.has(name)) kernels.set(name, create(cl, 'clCreateKernel', handle, name));

@@ -1,4 +1,5 @@
-import type { Call, Handle, OpenCl } from './bindings.ts';
+import { callAsync, type Handle } from '../ffi.ts';
+import type { Call, OpenCl } from './bindings.ts';
 
 const names = new Map([
   [-1, 'DEVICE_NOT_FOUND'],
@@ -59,12 +60,8 @@ export function invoke(cl: OpenCl, call: Call, ...args: unknown[]): void {
   check(call, cl[call](...args));
 }
 
-/** For calls that may never return: the main thread stays free to see that the parent has gone. */
 export async function invokeAsync(cl: OpenCl, call: Call, ...args: unknown[]): Promise<void> {
-  const code = await new Promise<number>((resolve, reject) => {
-    cl[call].async(...args, (error: unknown, result: number) => (error ? reject(error) : resolve(result)));
-  });
-  check(call, code);
+  check(call, await callAsync(cl[call], ...args));
 }
 
 export function create(cl: OpenCl, call: Call, ...args: unknown[]): Handle {

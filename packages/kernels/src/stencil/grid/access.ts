@@ -2,7 +2,7 @@ import type { Config } from '@tunefarm/plan';
 import type { Code } from '../../writer/code.ts';
 import type { Dialect } from '../../writer/dialect.ts';
 import type { Index } from '../../writer/indices.ts';
-import { declareUnaligned, loadWhole, storeWhole } from '../../writer/opencl.ts';
+import { declareUnaligned, loadWhole, storeWhole, unfusedArithmetic } from '../../writer/opencl.ts';
 import { patchOf, valuesAlong } from './knobs.ts';
 import type { Domain, Grid } from './layout.ts';
 
@@ -41,7 +41,7 @@ const prefetchMacro = [
 /** What must stand ahead of the kernels. */
 export function helpersOf({ dialect, vector, streaming, prefetching }: Walk): Code {
   return [
-    dialect.unfusedArithmetic,
+    unfusedArithmetic,
     vector >= wideVector && declareUnaligned('float', vector),
     streaming && dialect.streaming.helper,
     prefetching && prefetchMacro,
