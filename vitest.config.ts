@@ -7,6 +7,8 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
+    // A test sees one device, unless it asks for other APIs.
+    env: { TUNEFARM_APIS: 'opencl' },
     // Each test's farm would otherwise spend a second optimising Prisma's WebAssembly.
     execArgv: ['--liftoff-only'],
   },
