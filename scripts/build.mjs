@@ -1,4 +1,3 @@
-import { build, markInstalled } from './workspace.mjs';
+import { installAndBuild } from './workspace.mjs';
 
-if (process.env.npm_lifecycle_event === 'prepare') markInstalled();
-build();
+installAndBuild();

@@ -11,7 +11,7 @@ export const entries = {
   planner: 'apps/coordinator/src/planner/main.ts',
 };
 
-/** Bundles the named entries into `outdir`, as NAME.mjs. Returns the files that it wrote. */
+/** Bundles the named entries into `outdir`, as NAME.mjs. Returns the files that it read and wrote. */
 export async function bundleEntries(names, outdir, settings = {}) {
   const { metafile } = await build({
     absWorkingDir: root,
@@ -39,5 +39,8 @@ export async function bundleEntries(names, outdir, settings = {}) {
     metafile: true,
     ...settings,
   });
-  return Object.keys(metafile.outputs).map((path) => resolve(root, path));
+  return {
+    inputs: Object.keys(metafile.inputs),
+    outputs: Object.keys(metafile.outputs).map((path) => resolve(root, path)),
+  };
 }

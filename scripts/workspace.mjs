@@ -49,15 +49,22 @@ function install() {
     '--no-audit',
     '--no-fund',
     '--loglevel=error',
+    // The flags of the npm that runs us, such as `npm install -g`, reach this one through the environment.
+    '--global=false',
+    '--location=project',
+    '--prefix=.',
+    '--install-links=false',
+    '--dry-run=false',
   ];
+  const stdio = ['ignore', 2, 2];
   const npm = process.env.npm_execpath;
-  if (npm?.endsWith('npm-cli.js')) run(process.execPath, [npm, ...args]);
-  else run('npm', args, { shell: process.platform === 'win32' });
+  if (npm?.endsWith('npm-cli.js')) run(process.execPath, [npm, ...args], { stdio });
+  else run('npm', args, { stdio, shell: process.platform === 'win32' });
   markInstalled();
 }
 
 /** Turbo rebuilds only what has changed. */
-export function build() {
+function build() {
   const env = {
     ...process.env,
     TURBO_TELEMETRY_DISABLED: '1',

@@ -6,6 +6,7 @@ import { dirname, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { parseTar } from 'nanotar';
 import { bundleEntries, root } from '../../../scripts/bundle-entries.mjs';
+import { notices, packagesOf } from './notices.mjs';
 
 const platforms = [
   'android-arm64',
@@ -77,11 +78,13 @@ function unpackNative({ name, version, platform, path }, folder) {
 export async function buildAgent(folder) {
   const common = join(folder, 'common');
   const copy = (from, to) => cpSync(join(root, from), join(common, to), { recursive: true });
-  await bundleEntries([], common, {
+  const { inputs } = await bundleEntries([], common, {
     entryPoints: { agent: 'apps/cli/src/agent/main.ts', runner: 'packages/runner/src/main.ts' },
     splitting: false,
   });
   copy('apps/agent/package', '.');
+  copy('LICENSE', 'LICENSE');
+  writeFileSync(join(common, 'THIRD-PARTY-NOTICES.txt'), notices(packagesOf(inputs)));
   for (const name of ['runner', 'bundle']) copy(`packages/${name}/c`, `source/${name}/c`);
   for (const file of koffiFiles) copy(`node_modules/koffi/${file}`, `node_modules/koffi/${file}`);
   const { version, license, engines } = readJson('package.json');
