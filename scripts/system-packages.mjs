@@ -73,6 +73,11 @@ export const needs = {
     isMet: () => findProgram('openssl'),
     packages: { 'apt-get': 'openssl', dnf: 'openssl' },
   },
+  git: {
+    name: 'git',
+    isMet: () => findProgram('git'),
+    packages: { 'apt-get': 'git', dnf: 'git', pacman: 'git', zypper: 'git' },
+  },
   chromium: {
     name: 'Chromium',
     isMet: () => findProgram('chromium', 'chromium-browser', 'google-chrome'),
