@@ -3,8 +3,6 @@ import { randomElement } from '@tunefarm/plan';
 import { createRandom } from '@tunefarm/space';
 import { cases } from './cases.ts';
 
-export { spaceOf } from '../support/spaces.ts';
-
 export const seed = Number(process.env.CONFORMANCE_SEED ?? 1);
 
 export const isHunt = process.env.CONFORMANCE_CONFIGS !== undefined;

@@ -20,7 +20,7 @@ export function put(path: string, content: string): string {
   return path;
 }
 
-export function stoppedAtEnd<Running extends ReturnType<typeof startProcess>>(running: Running): Running {
+function stoppedAtEnd<Running extends ReturnType<typeof startProcess>>(running: Running): Running {
   onTestFinished(() => running.stop('SIGKILL').then(() => {}));
   return running;
 }

@@ -1,3 +1,2 @@
 export type { AppRouter } from './api/router.ts';
 export { type Coordinator, type CoordinatorOptions, startCoordinator } from './coordinator.ts';
-export { StartError } from './errors.ts';

@@ -10,13 +10,13 @@ import {
   type Report,
   recordHeartbeats,
 } from '@tunefarm/db';
-import { gather } from './gather.ts';
+import { shareRuns } from './share-runs.ts';
 
 /** A device goes on measuring while its report is under way, so this wait holds nothing up. */
 const storeSpacingMs = 80;
 
 function byId<Row extends { id: number }>(find: (ids: number[]) => Promise<Row[]>) {
-  return gather(async (ids: number[]) => {
+  return shareRuns(async (ids: number[]) => {
     const rows = new Map((await find(ids)).map((row) => [row.id, row]));
     return ids.map((id) => rows.get(id));
   });
@@ -25,22 +25,22 @@ function byId<Row extends { id: number }>(find: (ids: number[]) => Promise<Row[]
 /** The queries that every request of an agent makes. Requests that come together share them. */
 export function createSharedQueries(db: Db) {
   return {
-    token: gather((secrets: string[]) => findUsableTokens(db, secrets)),
+    token: shareRuns((secrets: string[]) => findUsableTokens(db, secrets)),
     device: byId((ids) => findDevices(db, ids)),
     lease: byId((ids) => findLeases(db, ids)),
-    heartbeat: gather(async (beats: Heartbeat[]) => {
+    heartbeat: shareRuns(async (beats: Heartbeat[]) => {
       const holders = await recordHeartbeats(db, beats);
       return beats.map(({ deviceId }) => ({ holdsLease: holders.has(deviceId) }));
     }),
     /** What there is to do for a device model: its searches, and the sweeps that no device has taken up. */
-    work: gather(async (modelIds: string[]) => {
+    work: shareRuns(async (modelIds: string[]) => {
       // In this order, a sweep that gets its searches between the two reads is in both, not in neither.
       const unclaimed = await listSweepsWithoutSearches(db);
       const claims = await listClaims(db, [...new Set(modelIds)]);
       return modelIds.map((id) => ({ unclaimed, claims: claims.filter(({ modelId }) => modelId === id) }));
     }),
     /** Each call's reports are of one search. It gets that search's progress, if anything was new. */
-    store: gather(async (calls: Report[][]) => {
+    store: shareRuns(async (calls: Report[][]) => {
       const progress = new Map((await commitResults(db, calls.flat())).map((search) => [search.id, search]));
       return calls.map(([first]) => first && progress.get(first.searchId));
     }, storeSpacingMs),

@@ -11,8 +11,10 @@ export type Config = z.infer<typeof configSchema>;
 export const problemSchema = z.record(z.string(), valueSchema);
 export type Problem = z.infer<typeof problemSchema>;
 
-export const parameterSchema = z.object({ name: z.string(), values: z.array(valueSchema) });
-export type Parameter = z.infer<typeof parameterSchema>;
+export interface Parameter {
+  name: string;
+  values: Value[];
+}
 
 export const constraintClasses = ['algorithm', 'problem', 'hardware'] as const;
 export type ConstraintClass = (typeof constraintClasses)[number];
@@ -25,11 +27,10 @@ export const constraintSchema = z.object({
 });
 export type Constraint = z.infer<typeof constraintSchema>;
 
-export const spaceDefinitionSchema = z.object({
-  parameters: z.array(parameterSchema),
-  constraints: z.array(constraintSchema),
-});
-export type SpaceDefinition = z.infer<typeof spaceDefinitionSchema>;
+export interface SpaceDefinition {
+  parameters: Parameter[];
+  constraints: Constraint[];
+}
 
 /** One row of the pruning funnel: the configs that pass every earlier row and fail this one. */
 export interface FunnelRow {

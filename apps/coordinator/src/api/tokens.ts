@@ -8,11 +8,7 @@ import { adminProcedure, anyRoleProcedure, byId, router } from './trpc.ts';
 const signInLinkMs = 24 * 3600_000;
 
 /** The secret is in the fragment, which browsers send to no server and no log. */
-export async function createSignInPath(
-  db: Db,
-  role: 'admin' | 'member' | 'viewer',
-  name: string,
-): Promise<string> {
+async function createSignInPath(db: Db, role: 'admin' | 'member' | 'viewer', name: string): Promise<string> {
   const expiresAt = new Date(Date.now() + signInLinkMs);
   const { secret } = await createToken(db, { name, role, kind: 'sign-in', expiresAt });
   return `/sign-in/#${secret}`;

@@ -64,8 +64,10 @@ export async function changeSearch(
   change?: (tx: Queries, search: SearchRow) => Promise<void>,
 ): Promise<SearchRow | null> {
   const states = await withSearchLocked(farm.db, searchId, async (tx, before) => {
-    await change?.(tx, before);
-    return { before, after: await step(tx, change ? (await findSearch(tx, searchId))! : before) };
+    if (!change) return { before, after: await step(tx, before) };
+    await change(tx, before);
+    // Read again: a change may store results or end the search, and only SQL knows the new counts and best time.
+    return { before, after: await step(tx, (await findSearch(tx, searchId))!) };
   });
   if (!states) return null;
   const { before, after } = states;

@@ -162,48 +162,27 @@ export async function viewSweeps(farm: Farm, sweeps: SweepRow[]) {
   const ids = searches.map((search) => search.id);
   const [counts, reused] = await Promise.all([countOutcomes(farm.db, ids), countReused(farm.db, ids)]);
   const devices = searches.some(isOpen) ? await listDevices(farm.db) : [];
+  const tallyOf = ({ id }: SearchRow) => ({ counts: counts.get(id)!, reused: reused.get(id) ?? 0 });
   return Promise.all(
-    sweeps.map(
-      async ({
-        id,
-        kernel,
-        operation,
-        state,
-        priority,
-        networkId,
-        settings,
-        warnings,
-        createdBy,
-        createdAt,
-        finishedAt,
-      }) => {
-        const own = searches.filter((search) => search.sweepId === id);
-        return {
-          id,
-          kernel,
-          operation,
-          state,
-          waiting: own.length === 0 && state === 'running' ? 'Waiting for a device to join the farm.' : null,
-          priority,
-          networkId,
-          settings,
-          warnings,
-          createdBy,
-          createdAt,
-          finishedAt,
-          searches: await Promise.all(
-            own.map((search) =>
-              viewSearch(
-                farm,
-                search,
-                { counts: counts.get(search.id)!, reused: reused.get(search.id) ?? 0 },
-                devices,
-              ),
-            ),
-          ),
-        };
-      },
-    ),
+    sweeps.map(async (sweep) => {
+      const own = searches.filter((search) => search.sweepId === sweep.id);
+      const hasNoDevice = own.length === 0 && sweep.state === 'running';
+      return {
+        id: sweep.id,
+        kernel: sweep.kernel,
+        operation: sweep.operation,
+        state: sweep.state,
+        waiting: hasNoDevice ? 'Waiting for a device to join the farm.' : null,
+        priority: sweep.priority,
+        networkId: sweep.networkId,
+        settings: sweep.settings,
+        warnings: sweep.warnings,
+        createdBy: sweep.createdBy,
+        createdAt: sweep.createdAt,
+        finishedAt: sweep.finishedAt,
+        searches: await Promise.all(own.map((search) => viewSearch(farm, search, tallyOf(search), devices))),
+      };
+    }),
   );
 }
 

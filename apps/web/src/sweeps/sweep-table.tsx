@@ -7,12 +7,12 @@ import { type Column, TableCard } from '../ui/table.tsx';
 import { sweepPath } from '../ui/url-state.ts';
 import { TrialProgress } from './progress.tsx';
 
-export function describeProblems({ problems, chosen }: SweepSummary): string {
+function describeProblems({ problems, chosen }: SweepSummary): string {
   const text = problems.length > 1 ? counted(problems.length, 'problem') : formatValues(problems[0] ?? {});
   return chosen ? `chosen configs · ${text}` : text;
 }
 
-export function describeModels({ searches }: SweepSummary): string {
+function describeModels({ searches }: SweepSummary): string {
   const models = [...new Map(searches.map(({ model }) => [model.id, model.name])).values()];
   return models.length > 1 ? counted(models.length, 'device model') : (models[0] ?? 'No device yet');
 }

@@ -18,7 +18,7 @@ export interface Slice {
   outcome?: Outcome;
 }
 
-export const valueIndex = (place: number) => Prisma.sql`point[${place + 1}::int]`;
+const valueIndex = (place: number) => Prisma.sql`point[${place + 1}::int]`;
 
 export function classOf({ parameters, classes }: Grouping): Prisma.Sql {
   const combination = parameters.reduce(

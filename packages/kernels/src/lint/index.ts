@@ -1,3 +1,2 @@
 export { allGpus, describeGpus, type Gpu, gpusNamed, gpusOfDevice, gpuTitles } from './gpus.ts';
 export { type Advice, type Audience, type Finding, lintPlan, lintSource, type Place } from './lint.ts';
-export { rules } from './rules/registry.ts';

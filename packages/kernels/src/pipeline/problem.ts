@@ -52,7 +52,7 @@ export function ownReader(name: string, pipeline: Pipeline): Reader<PipelineProb
 }
 
 /** The buffer under the name that an app knows it by. */
-export function bufferOf({ graph, sizes }: PipelineProblem, grid: number): PlanBuffer {
+function bufferOf({ graph, sizes }: PipelineProblem, grid: number): PlanBuffer {
   const isInput = grid < graph.names.length - graph.stages.length;
   const role = isInput ? 'input' : graph.outputs.includes(grid) ? 'output' : 'scratch';
   return wholeGrid(graph.names[grid]!, role, sizes).buffer;

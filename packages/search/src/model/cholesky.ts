@@ -23,7 +23,7 @@ export function dot(
 }
 
 /** Solves L x = b for the first `size` rows, in place. */
-export function solveLower(factor: Float64Array, vector: Float64Array, size: number): void {
+function solveLower(factor: Float64Array, vector: Float64Array, size: number): void {
   for (let row = 0; row < size; row++) {
     const start = rowStart(row);
     vector[row] = (vector[row]! - dot(factor, start, vector, 0, row)) / factor[start + row]!;

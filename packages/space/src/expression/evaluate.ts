@@ -74,7 +74,7 @@ export function compile(node: Expression, resolve: Resolve, allowance: Allowance
 
 const run = (compiled: Compiled) => compiled();
 
-export function nodeCount(node: Expression): number {
+function nodeCount(node: Expression): number {
   return childrenOf(node).reduce((sum, child) => sum + nodeCount(child), 1);
 }
 

@@ -20,7 +20,7 @@ export function isTrue(result: Result): boolean {
   return typeof result === 'object' ? result.length > 0 : Boolean(result);
 }
 
-export function describe(result: Result): string {
+function describe(result: Result): string {
   return isList(result) ? 'a list' : shorten(JSON.stringify(result));
 }
 
@@ -134,7 +134,7 @@ export const binaryOperators: Record<BinaryOperator, Operator<Result>> = {
   '^': (a, b) => Number(bits(a) ^ bits(b)),
 };
 
-export function equal(a: Result, b: Result, allowance: Allowance): boolean {
+function equal(a: Result, b: Result, allowance: Allowance): boolean {
   if (a === b) return true;
   if (typeof a === 'string' || typeof b === 'string') return false;
   if (!isList(a) || !isList(b)) return !isList(a) && !isList(b) && toNumber(a) === toNumber(b);

@@ -48,7 +48,7 @@ function runsSlow(readings: Reading[]): boolean {
   return deviceMs >= 0 && deviceMs < betweenMs / 2;
 }
 
-export function clockFor(readings: Reading[]): Clock {
+function clockFor(readings: Reading[]): Clock {
   return eventFlaw(readings) === null ? 'event' : 'host';
 }
 

@@ -41,7 +41,7 @@ async function drill({ view, axes, pick }: { view: View; axes: Axes; pick: Picke
 }
 
 /** The same family and problem on each device model. */
-export function viewsAcrossModels(sweep: Sweep, view: View): View[] {
+function viewsAcrossModels(sweep: Sweep, view: View): View[] {
   return sweep.searches.flatMap((search) => {
     const space = search.spaces.find(({ family }) => family === view.space.family);
     return space && formatValues(search.problem) === formatValues(view.search.problem)

@@ -58,7 +58,7 @@ function withRoots(roots: Fraction[]): Fraction[] {
   return factors;
 }
 
-export function transpose(matrix: Matrix): Matrix {
+function transpose(matrix: Matrix): Matrix {
   return matrix[0]!.map((_, column) => matrix.map((row) => row[column]!));
 }
 

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { gather } from './gather.ts';
+import { shareRuns } from './share-runs.ts';
 
 test('calls that come together share a run, and a bad one fails alone', async () => {
   const runs = [];
-  const invert = gather(async (numbers) => {
+  const invert = shareRuns(async (numbers) => {
     runs.push(numbers);
     if (numbers.includes(0)) throw new Error('zero');
     return numbers.map((number) => 1 / number);
@@ -19,7 +19,7 @@ test('calls that come together share a run, and a bad one fails alone', async ()
 test('a call never gets the answer of a run that began before it', async () => {
   let state = 'valid';
   let late;
-  const look = gather(async (calls) => {
+  const look = shareRuns(async (calls) => {
     const seen = state;
     state = 'revoked';
     late ??= look();

@@ -12,7 +12,7 @@ interface Waiting<Input, Output> {
  * as for a hundred. On a quiet farm a call runs at once, and on a busy one runs start `busySpacingMs` apart.
  * No call gets an answer from a run that began before it.
  */
-export function gather<Input, Output>(
+export function shareRuns<Input, Output>(
   run: (inputs: Input[]) => Promise<Output[]>,
   busySpacingMs = 20,
 ): (input: Input) => Promise<Output> {
