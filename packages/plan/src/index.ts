@@ -11,6 +11,7 @@ export * from './program-text.ts';
 export * from './self-contained.ts';
 export * from './shell.ts';
 export * from './spec.ts';
+export * from './spreadsheet.ts';
 export * from './statistics.ts';
 export * from './sweep.ts';
 export * from './trial.ts';

@@ -1,7 +1,6 @@
-import type { Value } from '@tunefarm/plan';
+import { startsLikeFormula, type Value } from '@tunefarm/plan';
 import Papa from 'papaparse';
 
-/** A spreadsheet would run text that starts like a formula, so such text gets a leading quote. */
 export function toCsv(rows: (Value | null)[][]): string {
-  return `${Papa.unparse(rows, { escapeFormulae: /^\s*[=+\-@]|^[\t\r]/ })}\r\n`;
+  return `${Papa.unparse(rows, { escapeFormulae: startsLikeFormula })}\r\n`;
 }

@@ -1,5 +1,5 @@
 import type { Bundle } from '@tunefarm/bundle';
-import { formatValues } from '@tunefarm/plan';
+import { formatValues, startsLikeFormula } from '@tunefarm/plan';
 import Papa from 'papaparse';
 import { entriesOf } from '../entries.ts';
 
@@ -22,6 +22,5 @@ export function writeCsv(bundle: Bundle): string {
     verified: entry.verified,
     source_hash: entry.sourceHashes.join(' '),
   }));
-  // A driver's or user's text must not run as a spreadsheet's formula, even when it has several lines.
-  return `${Papa.unparse(rows, { escapeFormulae: /^[=+\-@\t\r]/ })}\r\n`;
+  return `${Papa.unparse(rows, { escapeFormulae: startsLikeFormula })}\r\n`;
 }
