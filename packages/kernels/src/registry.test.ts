@@ -1,5 +1,6 @@
 import { InputError } from '@tunefarm/plan';
 import { expect, test } from 'vitest';
+import { limitedSpace } from './limits.ts';
 import { findKernel, operations } from './registry.ts';
 
 test('an operation brings all its families, and a family only itself', () => {
@@ -26,6 +27,18 @@ test('presets and default problems are complete as they stand', () => {
     expect([operation.completeProblem({})]).toEqual(operation.defaultProblems);
     for (const preset of Object.values(operation.presets)) {
       expect(operation.completeProblem(preset)).toEqual(preset);
+    }
+  }
+});
+
+test("no two of a family's constraints share a name, since its funnel shows names alone", () => {
+  for (const operation of operations) {
+    for (const problem of [...operation.defaultProblems, ...Object.values(operation.presets)]) {
+      for (const family of operation.families.filter((each) => !each.refuses?.(problem))) {
+        const { constraints } = limitedSpace(operation, family, problem, { maxError: 1, maxWorkspace: 0 });
+        const names = constraints.map(({ name }) => name);
+        expect(names, family.name).toEqual([...new Set(names)]);
+      }
     }
   }
 });

@@ -65,7 +65,8 @@ function inTestedOrder(labels: Label[], checks: Check[], built: Built[], context
     const label = labels[check.constraint]!;
     const parts = checks.filter(({ constraint }) => constraint === check.constraint);
     const part = parts.length > 1 ? ` (part ${parts.indexOf(check) + 1} of ${parts.length})` : '';
-    return { ...label, text: label.text + part, pruned: pruned.get(check) ?? 0 };
+    const name = label.name === undefined ? {} : { name: label.name + part };
+    return { ...label, ...name, text: label.text + part, pruned: pruned.get(check) ?? 0 };
   });
 }
 

@@ -90,11 +90,13 @@ test('the funnel changes its order where an early constraint is too costly by it
     .join(' + ')}) % 2 == 0`;
   const space = spaceOf(knobs(12, range(1000)), [
     tangle,
-    ...chain(12, '==').map((text, index) => `P${index} < 10 and ${text}`),
+    ...chain(12, '==').map((text, index) => ({ name: `link ${index}`, text: `P${index} < 10 and ${text}` })),
   ]);
   const rows = space.funnel();
   expect(space.size).toBe(10);
   expect(rows.at(0).text).toBe('P0 < 10 and P0 == P1 (part 1 of 2)');
+  expect(rows.at(0).name).toBe('link 0 (part 1 of 2)');
+  expect(new Set(rows.map(({ name }) => name)).size).toBe(rows.length);
   expect(rows.at(0).pruned / space.cartesian).toBeCloseTo(0.99);
   expect(rows.reduce((sum, { pruned }) => sum + pruned, 0) / space.cartesian).toBeCloseTo(1);
 });
