@@ -1,7 +1,9 @@
 import { copyFills, copyPlan, copyShapes, copyUnitBytes, describeCopy } from '@tunefarm/kernels/probes';
-import type { Fill, Plan } from '@tunefarm/plan';
+import { type Fill, median, type Plan } from '@tunefarm/plan';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
-import { timeInterleaved } from './kernels-timing.ts';
+import { sampleInterleaved, timeInterleaved } from './kernels-timing.ts';
+import { percentSpread, rates, ratios, spread } from './spread.ts';
+import { verdict } from './verdict.ts';
 
 export interface Copy {
   plan: Plan;
@@ -12,6 +14,8 @@ export interface Copy {
 }
 
 const searchRounds = 5;
+const rounds = 21;
+const leastShare = 0.7;
 
 /** The fastest of the copy probe's kernels that read and write about `bytes` in all. */
 export async function findCopy(device: PlanDevice, bytes: number): Promise<Copy> {
@@ -26,18 +30,20 @@ export async function findCopy(device: PlanDevice, bytes: number): Promise<Copy>
 }
 
 /** `bytes` is the least that the plan must move: each input read once, and each output written once. */
-export async function timeAgainstCopy(
+export async function compareWithCopy(
   device: PlanDevice,
   copy: Copy,
   entrant: { plan: Plan; fills: Record<string, Fill>; bytes: number },
-  rounds = 21,
-) {
-  const [ms, copyMs] = await timeInterleaved(
+): Promise<void> {
+  const [ms, copyMs] = await sampleInterleaved(
     device,
     [entrant, { plan: copy.plan, fills: copyFills }],
     rounds,
   );
-  const gbPerSecond = entrant.bytes / ms! / 1e6;
-  const copyGbPerSecond = copy.bytes / copyMs! / 1e6;
-  return { ms: ms!, gbPerSecond, copyGbPerSecond, share: gbPerSecond / copyGbPerSecond };
+  const [speeds, copySpeeds] = [rates(entrant.bytes, ms), rates(copy.bytes, copyMs)];
+  const shares = ratios(speeds, copySpeeds);
+  console.log(`    ${spread(ms, 2, ' ms')}, ${spread(speeds, 1, ' GB/s')}`);
+  console.log(
+    `    ${percentSpread(shares)} of a copy's ${spread(copySpeeds, 1, ' GB/s')} (${copy.description}); target ${100 * leastShare}%: ${verdict(median(shares) >= leastShare)}`,
+  );
 }

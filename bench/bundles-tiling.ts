@@ -3,6 +3,7 @@ import { type Bundle, createTiling, lookup, type Tile } from '@tunefarm/bundle';
 import { type Launch, median } from '@tunefarm/plan';
 import { openDevice } from '../packages/runner/src/app/index.ts';
 import type { Device, TileSearch } from '../packages/runner/src/app/types.ts';
+import { spread } from './spread.ts';
 
 const sides = [1, 2, 4, 8, 16, 32, 64, 128, 256];
 const plates = [500, 777, 1500];
@@ -82,10 +83,19 @@ export async function benchTiling(bundle: Bundle): Promise<void> {
         plate: `${side}²`,
         start,
         'share at start': shareOf(tile ?? createTiling(heat.choice).best).toFixed(2),
-        'calls to 90%': median(runs.map(({ reached }) => reached)),
+        'calls to 90%': spread(
+          runs.map(({ reached }) => reached),
+          0,
+        ),
         'reached in': `${runs.filter(({ share }) => share >= 0.9).length} of ${searches}`,
-        'calls to settle': median(runs.map(({ calls }) => calls)),
-        'share at end': median(runs.map(({ share }) => share)).toFixed(2),
+        'calls to settle': spread(
+          runs.map(({ calls }) => calls),
+          0,
+        ),
+        'share at end': spread(
+          runs.map(({ share }) => share),
+          2,
+        ),
       });
     }
   }

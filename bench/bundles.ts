@@ -2,12 +2,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readBundle } from '@tunefarm/bundle';
-import { median } from '@tunefarm/plan';
 import { cliJson, runCli } from '@tunefarm/tests/support/cli';
 import { scratchDirectory } from '@tunefarm/tests/support/processes';
 import { root } from '../scripts/workspace.mjs';
 import { buildExampleApps } from '../tests/bundles/example-apps.ts';
 import { benchTiling } from './bundles-tiling.ts';
+import { ratios, spread } from './spread.ts';
 
 const size = 512;
 const side = 1024;
@@ -52,15 +52,21 @@ export async function benchBundles(): Promise<void> {
           samples.push({ who, operation, ms });
       }
     }
-    const timeOf = (who: string, operation: string) =>
-      median(samples.filter((each) => each.who === who && each.operation === operation).map(({ ms }) => ms));
+    const timesOf = (who: string, operation: string) =>
+      samples.filter((each) => each.who === who && each.operation === operation).map(({ ms }) => ms);
     const rows = Object.entries(tuned).flatMap(([operation, { models }]) =>
       Object.keys(apps).map((app) => ({
         operation,
         app,
-        ms: timeOf(app, operation).toPrecision(3),
-        "over the bundle's time": (timeOf(app, operation) / models[0].best.timeMs).toFixed(2),
-        "over the farm's, timed again": (timeOf(app, operation) / timeOf('farm', operation)).toFixed(2),
+        ms: spread(timesOf(app, operation), 3),
+        "over the bundle's time": spread(
+          timesOf(app, operation).map((ms) => ms / models[0].best.timeMs),
+          2,
+        ),
+        "over the farm's, timed again": spread(
+          ratios(timesOf(app, operation), timesOf('farm', operation)),
+          2,
+        ),
       })),
     );
     console.log('The example apps against the farm (target: at most 1.10)');

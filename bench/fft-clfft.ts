@@ -1,7 +1,7 @@
-// Times clFFT's forward 2D transform and prints its median in milliseconds. It is a process of its own, because
+// Times clFFT's forward 2D transform and prints each run's milliseconds. It is a process of its own, because
 // it loads the driver, and takes the runner's bindings, because clFFT needs the bare handles.
 import { findKernel } from '@tunefarm/kernels';
-import { median, type Problem, type RandomFill, randomElement } from '@tunefarm/plan';
+import { type Problem, type RandomFill, randomElement } from '@tunefarm/plan';
 import koffi from 'koffi';
 import { loadOpenCl } from '../packages/runner/src/opencl/bindings.ts';
 import { openContext } from '../packages/runner/src/opencl/devices.ts';
@@ -65,7 +65,7 @@ function run(): number {
 
 run(); // The first launches compile.
 run();
-const timeMs = median(Array.from({ length: runs }, run));
+const times = Array.from({ length: runs }, run);
 
 if (reference?.kind !== 'plan') throw new Error('The FFT has no host samples to check clFFT with.');
 output.read(Buffer.from(values.buffer));
@@ -75,4 +75,4 @@ for (const [sample, index] of samples.indices.entries()) {
   if (Math.abs(values[index]! - expected) <= tolerances.output!.absolute) continue;
   throw new Error(`clFFT gives ${values[index]} for output[${index}], not ${expected}.`);
 }
-console.log(timeMs);
+console.log(JSON.stringify(times));

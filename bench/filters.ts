@@ -1,14 +1,14 @@
 import { findKernel } from '@tunefarm/kernels';
-import { byteSize, formatValues } from '@tunefarm/plan';
+import { byteSize, formatValues, median } from '@tunefarm/plan';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
-import { findCopy, timeAgainstCopy } from './bandwidth.ts';
-import { onNewFarm } from './cli.ts';
-import { onPlanDevice, timeInterleaved, tuneWinner, type Winner } from './kernels-timing.ts';
+import { compareWithCopy, findCopy } from './bandwidth.ts';
+import { onRunningFarm } from './cli.ts';
+import { onPlanDevice, sampleInterleaved, tuneWinner, type Winner } from './kernels-timing.ts';
+import { ratios, spread } from './spread.ts';
 import { verdict } from './verdict.ts';
 
 /** Each moves 384 MB, which is more than a cache holds: 16 and 4 times the guide's 3264×2448 pixels. */
 const sobelProblems = ['width=13056,height=9792', 'width=6528,height=4896,storage=float'];
-const sobelShare = 0.7;
 const epsilonSpeedUp = 5.4;
 
 /** A CPU emulates the images that the guide's kernel reads, so a buffer is the fairer baseline there. */
@@ -16,7 +16,7 @@ const epsilonBaselines = { naive: "the guide's naive kernel", 'naive-buffer': 't
 
 /** Sobel against the copy bandwidth, and Epsilon against its naive kernels. */
 export async function benchFilters(budget = 14): Promise<void> {
-  const [epsilon, ...sobels] = await onNewFarm(async (tune) => {
+  const [epsilon, ...sobels] = await onRunningFarm(async (tune) => {
     const winners = [await tuneWinner(tune, { operation: 'epsilon', problem: '8mp', budget })];
     for (const problem of sobelProblems)
       winners.push(await tuneWinner(tune, { operation: 'sobel', problem, budget }));
@@ -37,17 +37,9 @@ const bytesOf = ({ plan }: Winner) =>
 async function compareSobels(device: PlanDevice, winners: Winner[]): Promise<void> {
   const copy = await findCopy(device, bytesOf(winners[0]!));
   for (const winner of winners) {
-    const { ms, gbPerSecond, copyGbPerSecond, share } = await timeAgainstCopy(device, copy, {
-      ...winner,
-      bytes: bytesOf(winner),
-    });
-    console.log(
-      `  sobel ${formatValues(winner.problem)}: ${ms.toFixed(2)} ms, ${gbPerSecond.toFixed(1)} GB/s`,
-    );
+    console.log(`  sobel ${formatValues(winner.problem)}`);
     console.log(`    ${formatValues(winner.config, ' ')}`);
-    console.log(
-      `    ${(100 * share).toFixed(0)}% of a copy's ${copyGbPerSecond.toFixed(1)} GB/s (${copy.description}); target ${100 * sobelShare}%: ${verdict(share >= sobelShare)}`,
-    );
+    await compareWithCopy(device, copy, { ...winner, bytes: bytesOf(winner) });
   }
 }
 
@@ -59,13 +51,13 @@ async function compareEpsilon(device: PlanDevice, winner: Winner): Promise<void>
     plan: family.plan(problem, presets[name]!),
     fills,
   }));
-  const [ms, ...baselineMs] = await timeInterleaved(device, [winner, ...baselines], 3);
-  console.log(`  epsilon ${formatValues(problem)}: ${ms!.toFixed(2)} ms`);
+  const [ms, ...baselineMs] = await sampleInterleaved(device, [winner, ...baselines], 3);
+  console.log(`  epsilon ${formatValues(problem)}: ${spread(ms, 2, ' ms')}`);
   console.log(`    ${formatValues(winner.config, ' ')}`);
   for (const [index, label] of Object.values(epsilonBaselines).entries()) {
-    const speedUp = baselineMs[index]! / ms!;
+    const speedUps = ratios(baselineMs[index]!, ms);
     console.log(
-      `    ${speedUp.toFixed(1)} times ${label} (${baselineMs[index]!.toFixed(0)} ms); target ${epsilonSpeedUp}: ${verdict(speedUp >= epsilonSpeedUp)}`,
+      `    ${spread(speedUps, 1)} times ${label}, at ${spread(baselineMs[index]!, 0, ' ms')}; target ${epsilonSpeedUp}: ${verdict(median(speedUps) >= epsilonSpeedUp)}`,
     );
   }
 }

@@ -1,10 +1,13 @@
 import { type PeakKernel, peakFlops, peakPlan } from '@tunefarm/kernels/probes';
 import { type DeviceInfo, median } from '@tunefarm/plan';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
+import { rates } from './spread.ts';
 
 export interface Peak {
   kernel: PeakKernel;
   gflops: number;
+  /** The GFLOPS of each round. */
+  samples: number[];
 }
 
 const widths = [1, 2, 4, 8, 16];
@@ -27,7 +30,8 @@ export async function findPeak(device: PlanDevice): Promise<Peak> {
   }
   for (const { loaded } of entrants) await loaded.release();
   return entrants
-    .map(({ kernel, times }) => ({ kernel, gflops: peakFlops(device.info, kernel) / median(times) / 1e6 }))
+    .map(({ kernel, times }) => ({ kernel, samples: rates(peakFlops(device.info, kernel), times) }))
+    .map((peak) => ({ ...peak, gflops: median(peak.samples) }))
     .reduce((best, peak) => (peak.gflops > best.gflops ? peak : best));
 }
 

@@ -6,6 +6,7 @@ import { buildEntry } from '@tunefarm/tests/support/built';
 import { type LoadedPlan, openPlanDevice, type PlanDevice } from '@tunefarm/tests/support/plan-device';
 import { type Candidate, planOf, type RunTune } from './cli.ts';
 import { type Peak, peakLasting } from './kernels-peak.ts';
+import { rates } from './spread.ts';
 
 export async function onPlanDevice<T>(use: (device: PlanDevice) => Promise<T>): Promise<T> {
   const entry = await buildEntry('runner');
@@ -32,12 +33,14 @@ export interface Winner extends Candidate {
   fills: Record<string, Fill>;
   /** As the farm measured it. */
   timeMs: number;
+  /** Of the command that found it. */
+  wallMs: number;
 }
 
 export async function tuneWinner(tune: RunTune, race: Race): Promise<Winner> {
   const { operation, budget, families } = race;
   const only = families ? ['--families', families.join(',')] : [];
-  const { best, problem } = await tune([
+  const { best, problem, wallMs } = await tune([
     operation,
     '--problem',
     race.problem,
@@ -46,32 +49,70 @@ export async function tuneWinner(tune: RunTune, race: Race): Promise<Winner> {
     ...only,
   ]);
   const { fills } = findKernel(operation).operation.workload(problem);
-  return { ...best, problem, plan: planOf(best, problem), fills };
+  return { ...best, problem, plan: planOf(best, problem), fills, wallMs };
 }
 
-/** Each plan's median time. They take turns, so that the neighbours' load slows all alike. */
-export async function timeInterleaved(
+type Entrant = Pick<Winner, 'plan' | 'fills'>;
+type Runnable = Pick<LoadedPlan, 'run'>;
+
+/** Each one's time in each round. They take turns, so that the neighbours' load slows all alike. */
+export async function sampleInTurns(entrants: Runnable[], rounds: number): Promise<number[][]> {
+  const times = entrants.map((): number[] => []);
+  for (const each of entrants) await each.run();
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, each] of entrants.entries()) times[index]!.push(await each.run());
+  }
+  return times;
+}
+
+async function withLoaded<T>(
   device: PlanDevice,
-  entrants: Pick<Winner, 'plan' | 'fills'>[],
-  rounds: number,
-): Promise<number[]> {
+  entrants: Entrant[],
+  use: (loaded: LoadedPlan[]) => Promise<T>,
+): Promise<T> {
   const loaded: LoadedPlan[] = [];
   for (const { plan, fills } of entrants) loaded.push(await device.load(plan, fills));
-  const times = loaded.map((): number[] => []);
-  for (const each of loaded) await each.run();
-  for (let round = 0; round < rounds; round++) {
-    for (const [index, each] of loaded.entries()) times[index]!.push(await each.run());
-  }
+  const result = await use(loaded);
   for (const each of loaded) await each.release();
-  return times.map(median);
+  return result;
 }
 
-/** The winner's time, and the FMA peak from a kernel that takes turns with it and runs about as long. */
-export async function timeAgainstPeak(device: PlanDevice, peak: Peak, winner: Winner, rounds: number) {
+/** Each plan's time in each round. */
+export function sampleInterleaved<const Entrants extends Entrant[]>(
+  device: PlanDevice,
+  entrants: Entrants,
+  rounds: number,
+) {
+  const samples = withLoaded(device, entrants, (loaded) => sampleInTurns(loaded, rounds));
+  return samples as Promise<{ -readonly [Index in keyof Entrants]: number[] }>;
+}
+
+/** Each plan's median time. */
+export async function timeInterleaved(
+  device: PlanDevice,
+  entrants: Entrant[],
+  rounds: number,
+): Promise<number[]> {
+  return (await sampleInterleaved(device, entrants, rounds)).map(median);
+}
+
+/** The winner takes turns with a kernel at the FMA peak that runs about as long, and with a rival on the host. */
+export async function timeAgainstPeak(
+  device: PlanDevice,
+  peak: Peak,
+  winner: Winner,
+  rounds: number,
+  rival: Runnable | null,
+) {
   const kernel = peakLasting(device.info, peak, winner.timeMs);
   const yardstick = { plan: peakPlan(device.info, kernel), fills: {} };
-  const [peakMs, winnerMs] = await timeInterleaved(device, [yardstick, winner], rounds);
-  return { winnerMs: winnerMs!, peakGflops: peakFlops(device.info, kernel) / peakMs! / 1e6 };
+  const [peakMs, winnerMs, rivalMs] = await withLoaded(device, [yardstick, winner], (loaded) => {
+    const [fma, ours] = loaded as [LoadedPlan, LoadedPlan];
+    // The rival pushes our buffers out of the cache. So like it, we run once before we are timed.
+    const rewarmed = { run: () => ours.run().then(ours.run) };
+    return sampleInTurns(rival ? [fma, rewarmed, rival] : loaded, rounds);
+  });
+  return { winnerMs: winnerMs!, rivalMs, peakGflops: rates(peakFlops(device.info, kernel), peakMs!) };
 }
 
 export function geometricMean(values: number[]): number {

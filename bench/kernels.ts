@@ -1,72 +1,115 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { findKernel, parseProblem } from '@tunefarm/kernels';
-import { formatValues } from '@tunefarm/plan';
+import { formatValues, median } from '@tunefarm/plan';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
-import { onNewFarm, type RunTune } from './cli.ts';
+import { onRunningFarm, type RunTune } from './cli.ts';
 import type { ClblastJob, ClblastTimes } from './kernels-clblast.ts';
-import { type Group, groups, type Measured } from './kernels-groups.ts';
+import { tuneClblast } from './kernels-clblast-tuner.ts';
+import { type Group, groups, type Measured, type Row } from './kernels-groups.ts';
+import { type Openblas, openOpenblas } from './kernels-openblas.ts';
 import { findPeak, type Peak } from './kernels-peak.ts';
 import { onPlanDevice, timeAgainstPeak, tuneWinner } from './kernels-timing.ts';
+import { percentSpread, rates, ratios, spread } from './spread.ts';
+import { verdict } from './verdict.ts';
 
 const rounds = 31;
 
-/** Tunes each problem, and compares the winner with the FMA peak and with CLBlast on the same device. */
-export async function benchKernels(names: string[] = Object.keys(groups), budget?: number): Promise<void> {
+export interface KernelOptions {
+  groups?: string[];
+  budget?: number;
+  /** For CLBlast's tuner. With 0 it does not run. */
+  tunerSeconds: number;
+}
+
+interface Baselines {
+  peak: Peak;
+  clblast: ClblastTimes;
+  openblas: Openblas | null;
+}
+
+/** Tunes each problem, and compares the winner with the FMA peak, CLBlast and OpenBLAS on the same device. */
+export async function benchKernels(options: KernelOptions): Promise<void> {
   await onPlanDevice(async (device) => {
     const peak = await findPeak(device);
     const { width, chains } = peak.kernel;
     console.log(`GFLOPS on ${device.info.name}`);
-    console.log(`FMA peak: ${peak.gflops.toFixed(0)}, with ${chains} chains of ${width} floats`);
-    for (const name of names) {
+    console.log(`FMA peak: ${spread(peak.samples, 0)}, with ${chains} chains of ${width} floats`);
+    console.log(`A winner takes ${rounds} turns with the peak kernel and OpenBLAS. CLBlast is timed before.`);
+    for (const name of options.groups ?? Object.keys(groups)) {
+      const start = performance.now();
       const group = groups[name]!;
-      const rows = group.rows.map((row) => ({ ...row, budget: budget ?? row.budget }));
+      const rows = group.rows.map((row) => ({ ...row, budget: options.budget ?? row.budget }));
       console.log(`\n${name}: ${group.families?.join(', ') ?? `all families of ${group.operation}`}`);
-      await onNewFarm((tune) => benchGroup(device, peak, { ...group, rows }, tune));
+      await benchGroup(device, peak, { ...group, rows }, options.tunerSeconds);
+      console.log(`  ${name} took ${((performance.now() - start) / 60_000).toFixed(1)} min`);
     }
-    console.log(
-      `\n"re-timed" and "peak" are medians of ${rounds} interleaved rounds; "share" is their ratio.`,
-    );
-    console.log('"lead" is over the faster of CLBlast\'s ways; its im2col is followed by its faster GEMM.');
   });
 }
 
-async function benchGroup(device: PlanDevice, peak: Peak, group: Group, tune: RunTune): Promise<void> {
+async function benchGroup(device: PlanDevice, peak: Peak, group: Group, tunerSeconds: number): Promise<void> {
   const { operation } = findKernel(group.operation);
   const problems = group.rows.map(({ problem }) => parseProblem(operation, problem));
+  const isGemm = operation.name === 'gemm';
   const clblast = timeClblast({
     library: device.library,
     deviceIndex: device.index,
     operation: operation.name,
     problems,
+    tuned: isGemm && tunerSeconds > 0 ? await tuneClblast(1000 * tunerSeconds) : null,
   });
-  const ways = Object.keys(clblast[0] ?? {});
-  console.log(line('problem', ['trials', ...ways, 'in farm', 're-timed', 'peak', 'share', 'lead']));
+  const openblas =
+    isGemm && device.info.type === 'cpu'
+      ? await openOpenblas(device.info.computeUnits, problems[0]!, operation.flops(problems[0]!)!)
+      : null;
   const measured: Measured[] = [];
-  for (const [index, row] of group.rows.entries()) {
-    const winner = await tuneWinner(tune, { ...group, ...row });
-    const { winnerMs, peakGflops } = await timeAgainstPeak(device, peak, winner, rounds);
-    const gflopsOf = (ms: number) => operation.flops(winner.problem)! / ms / 1e6;
-    const rivals = ways.map((way) => clblast[index]?.[way] ?? Number.NaN);
-    const share = gflopsOf(winnerMs) / peakGflops;
-    const lead = rivals.length > 0 ? Math.min(...rivals) / winnerMs : Number.NaN;
-    measured.push({ ...row, share, lead });
-    console.log(
-      line(`${row.problem}${(row.layers ?? 1) > 1 ? ` ×${row.layers}` : ''}`, [
-        String(row.budget),
-        ...rivals.map((ms) => gflopsOf(ms).toFixed(1)),
-        ...[gflopsOf(winner.timeMs), gflopsOf(winnerMs), peakGflops].map((gflops) => gflops.toFixed(0)),
-        `${(100 * share).toFixed(0)}%`,
-        Number.isNaN(lead) ? '' : `${lead.toFixed(1)}×`,
-      ]),
-    );
-    console.log(`    ${winner.family} ${formatValues(winner.config, ' ')}`);
-  }
+  // Where our tuning time stands beside that of CLBlast's tuner, we start as cold as it does.
+  await onRunningFarm(
+    async (tune) => {
+      for (const [index, row] of group.rows.entries()) {
+        const baselines = { peak, clblast: clblast[index] ?? {}, openblas };
+        measured.push(await benchRow(device, tune, { ...group, ...row }, baselines));
+      }
+    },
+    { coldCache: isGemm },
+  ).finally(() => openblas?.close());
   for (const { name, least, unit, of } of group.targets) {
     const value = of(measured);
-    const verdict = `${value.toFixed(1)}${unit} (target: ${least}${unit}) ${value >= least ? 'met' : 'MISSED'}`;
-    console.log(`  ${name}: ${Number.isNaN(value) ? 'not measured' : verdict}`);
+    const outcome = `${value.toFixed(1)}${unit} (target: ${least}${unit}) ${verdict(value >= least)}`;
+    console.log(`  ${name}: ${Number.isNaN(value) ? 'not measured' : outcome}`);
   }
+}
+
+async function benchRow(
+  device: PlanDevice,
+  tune: RunTune,
+  row: Group & Row,
+  { peak, clblast, openblas }: Baselines,
+): Promise<Measured> {
+  const winner = await tuneWinner(tune, row);
+  await openblas?.load(winner.problem);
+  const { winnerMs, rivalMs, peakGflops } = await timeAgainstPeak(device, peak, winner, rounds, openblas);
+  const flops = findKernel(row.operation).operation.flops(winner.problem)!;
+  const shares = ratios(rates(flops, winnerMs), peakGflops);
+  const leads = Object.values(clblast).map((times) => median(times) / median(winnerMs));
+  const print = (label: string, text: string) => console.log(`    ${label.padEnd(20)}${text}`);
+
+  const layers = (row.layers ?? 1) > 1 ? ` ×${row.layers}` : '';
+  console.log(`  ${row.problem}${layers}: ${row.budget} trials in ${(winner.wallMs / 1000).toFixed(0)} s`);
+  console.log(`    ${winner.family} ${formatValues(winner.config, ' ')}`);
+  print(
+    'tunefarm',
+    `${spread(rates(flops, winnerMs), 0)}, in the farm ${(flops / winner.timeMs / 1e6).toFixed(0)};` +
+      ` ${percentSpread(shares)} of a peak of ${spread(peakGflops, 0)}`,
+  );
+  if (rivalMs) {
+    const routine = winner.problem.m === 1 ? 'sgemv' : 'sgemm';
+    const lead = spread(ratios(rivalMs, winnerMs), 2, '×');
+    print(`OpenBLAS ${routine}`, `${spread(rates(flops, rivalMs), 0)}; our lead ${lead}`);
+  }
+  for (const [index, [way, times]] of Object.entries(clblast).entries())
+    print(`CLBlast ${way}`, `${spread(rates(flops, times), 1)}; our lead ${leads[index]!.toFixed(1)}×`);
+  return { ...row, share: median(shares), lead: leads.length > 0 ? Math.min(...leads) : Number.NaN };
 }
 
 /** Those that ran, with the reason printed where CLBlast is missing or fails. */
@@ -82,8 +125,4 @@ function timeClblast(job: ClblastJob): ClblastTimes[] {
     .split('\n')
     .filter((text) => text.startsWith('{'))
     .map((text) => JSON.parse(text));
-}
-
-function line(label: string, cells: string[]): string {
-  return `  ${label.padEnd(28)}${cells.map((cell) => cell.padStart(9)).join('')}`.trimEnd();
 }

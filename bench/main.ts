@@ -1,13 +1,18 @@
 import { resolve } from 'node:path';
 import { Argument, Command, Option } from 'commander';
 import { onNewFarm } from './cli.ts';
+import { spreadLegend } from './spread.ts';
 
 interface Options {
   data?: string;
   seeds: number;
   groups?: string[];
   budget?: number;
+  tunerSeconds: number;
 }
+
+// An agent would also enrol the Vulkan devices, and tune on them at the same time.
+process.env.TUNEFARM_APIS = 'opencl';
 
 function withData(run: (directory: string) => Promise<void>) {
   return async ({ data }: Options) => {
@@ -25,7 +30,7 @@ const parts: Record<string, (options: Options) => Promise<void>> = {
       const { wallMs, best } = await onNewFarm((tune) => tune([spec], env));
       return { wallMs, config: best.config };
     }),
-  kernels: async ({ groups, budget }) => (await import('./kernels.ts')).benchKernels(groups, budget),
+  kernels: async (options) => (await import('./kernels.ts')).benchKernels(options),
   winograd: async ({ budget }) => (await import('./winograd.ts')).benchWinograd(budget),
   filters: async ({ budget }) => (await import('./filters.ts')).benchFilters(budget),
   stencils: async ({ budget }) => (await import('./stencils.ts')).benchStencils(budget),
@@ -51,10 +56,18 @@ await new Command('npm run bench --')
     ]),
   )
   .option('--budget <trials>', 'for each tuned problem, in place of its own', Number)
+  .option('--tuner-seconds <seconds>', "the allowance of CLBlast's tuner; 0 skips it", Number, 300)
   .action(async (names: string[], options: Options) => {
+    console.log(spreadLegend);
     for (const name of names.length > 0 ? names : Object.keys(parts)) {
       console.log(`\n== ${name}`);
-      await parts[name]!(options);
+      const start = performance.now();
+      // One part's failure should not cost the rest of an hour's run.
+      await parts[name]!(options).catch((error: unknown) => {
+        console.error(error);
+        process.exitCode = 1;
+      });
+      console.log(`== ${name} took ${((performance.now() - start) / 60_000).toFixed(1)} min`);
     }
   })
   .parseAsync();

@@ -1,11 +1,12 @@
 import { findKernel, limitedSpace, prunedSpace } from '@tunefarm/kernels';
 import { findProbe, formatBytes, type Measured, reportOf } from '@tunefarm/kernels/probes';
-import { type DeviceInfo, deviceScope, type Profile } from '@tunefarm/plan';
+import { type DeviceInfo, deviceScope, median, type Profile } from '@tunefarm/plan';
 import { buildSpace } from '@tunefarm/space';
 import { cliJson } from '@tunefarm/tests/support/cli';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
 import { scratchDirectory } from '@tunefarm/tests/support/processes';
-import { onPlanDevice, timeInterleaved, tuneWinner, type Winner } from './kernels-timing.ts';
+import { onPlanDevice, sampleInterleaved, tuneWinner, type Winner } from './kernels-timing.ts';
+import { spread } from './spread.ts';
 import { verdict } from './verdict.ts';
 
 interface Probed {
@@ -128,9 +129,9 @@ async function comparePruning(
   }
   const whole = await search('--no-pruning');
   const pruned = await search();
-  const [wholeMs, prunedMs] = (await timeInterleaved(device, [whole, pruned], rounds)) as [number, number];
+  const [wholeMs, prunedMs] = await sampleInterleaved(device, [whole, pruned], rounds);
   const isKept = survives(whole, device.info, profile);
-  const isMet = isKept || prunedMs <= 1.05 * wholeMs;
+  const isMet = isKept || median(prunedMs) <= 1.05 * median(wholeMs);
   // On a CPU, the other rules prune next to nothing.
   const outcome = profile.fastWidths?.value ? verdict(isMet) : 'MISSED (the access width rule was skipped)';
   console.log(`\n${race.operation} ${race.problem}, ${race.budget} trials each way:`);
@@ -138,8 +139,8 @@ async function comparePruning(
     `  ${whole.valid} -> ${pruned.valid} configs: ${percent(1 - pruned.valid / whole.valid)} pruned`,
   );
   console.log(
-    `  unpruned: ${whole.family}, ${wholeMs.toFixed(3)} ms; the rules ${isKept ? 'keep' : 'prune'} this config`,
+    `  unpruned: ${whole.family}, ${spread(wholeMs, 3, ' ms')}; the rules ${isKept ? 'keep' : 'prune'} this config`,
   );
-  console.log(`  pruned:   ${pruned.family}, ${prunedMs.toFixed(3)} ms; ${pruned.roofline}`);
+  console.log(`  pruned:   ${pruned.family}, ${spread(prunedMs, 3, ' ms')}; ${pruned.roofline}`);
   console.log(`  a config within 5% of the unpruned best is kept: ${outcome}`);
 }

@@ -4,6 +4,7 @@ import { readRecording } from '@tunefarm/formats';
 import { InputError } from '@tunefarm/plan';
 import { createSearch, type Prior, type ReplayOptions, replay } from '@tunefarm/search';
 import { buildSpace, createRandom } from '@tunefarm/space';
+import { range } from './spread.ts';
 
 interface Landscape extends Prior {
   kernel: string;
@@ -104,7 +105,7 @@ function choiceCost(valueCounts: number[], trials: number): string {
     const ripples = Object.values(config).map((value, index) => 1.5 + Math.sin(Number(value) + index));
     search.tell({ family: 'f', config }, mean(ripples) * (1 + 0.1 * random()));
   }
-  return `${mean(costs).toFixed(1)} ms, at most ${Math.max(...costs).toFixed(1)} ms`;
+  return `${mean(costs).toFixed(1)} ms, the mean of ${range(costs, 1)}`;
 }
 
 function mean(numbers: number[]): number {

@@ -6,6 +6,7 @@ import { basename, join } from 'node:path';
 import { median } from '@tunefarm/plan';
 import { build } from 'esbuild';
 import type { SpaceFigures } from './spaces-child.ts';
+import { range, spread } from './spread.ts';
 
 const runs = 5;
 
@@ -23,13 +24,17 @@ export async function benchSpaces(dataDirectory: string): Promise<void> {
       platform: 'node',
       mainFields: ['module', 'main'],
     });
-    const rows = files.map((name) => measure(child, join(directory, name)));
+    const measured = files.map((name) => measure(child, join(directory, name)));
+    const rows = measured.map(({ row }) => row);
     console.log(`Spaces: the median of ${runs} cold processes each`);
     console.table(rows);
     const totalMs = rows.reduce((sum, { buildMs }) => sum + buildMs, 0);
+    const totals = Array.from({ length: runs }, (_, run) =>
+      measured.reduce((sum, { buildTimes }) => sum + buildTimes[run]!, 0),
+    );
     const peakMB = Math.max(...rows.map(({ processMB }) => processMB));
     console.log(
-      `All ${rows.length}: ${totalMs.toFixed(0)} ms to build; the largest process takes ${peakMB} MB.`,
+      `All ${rows.length}: ${totalMs.toFixed(0)} ms to build (${range(totals, 0)} by run); the largest process takes ${peakMB} MB.`,
     );
     const wrong = rows.find(({ valid, published }) => valid !== published);
     if (wrong)
@@ -46,13 +51,19 @@ function measure(child: string, path: string) {
   );
   const published: { valid: number } = JSON.parse(readFileSync(path, 'utf8'));
   const middle = (key: keyof SpaceFigures) => Number(median(figures.map((run) => run[key])).toFixed(1));
-  return {
+  const buildTimes = figures.map(({ buildMs }) => buildMs);
+  const row = {
     space: basename(path, '.json'),
     cartesian: figures[0]!.cartesian,
     valid: figures[0]!.valid,
     published: published.valid,
     buildMs: middle('buildMs'),
-    funnelMs: middle('funnelMs'),
+    range: range(buildTimes, 1),
+    funnelMs: spread(
+      figures.map(({ funnelMs }) => funnelMs),
+      1,
+    ),
     processMB: middle('processMB'),
   };
+  return { row, buildTimes };
 }

@@ -1,9 +1,10 @@
 // How far the models are from a full sweep, and what the shortlist loses by trusting them. There is no target.
 import { findKernel, parseProblem } from '@tunefarm/kernels';
-import { type Config, deviceScope, formatValues, type Value } from '@tunefarm/plan';
+import { type Config, deviceScope, formatValues, median, type Value } from '@tunefarm/plan';
 import { buildSpace } from '@tunefarm/space';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
-import { timeInterleaved } from './kernels-timing.ts';
+import { sampleInterleaved, timeInterleaved } from './kernels-timing.ts';
+import { spread } from './spread.ts';
 
 interface Study {
   family: string;
@@ -35,6 +36,7 @@ interface Result {
   config: Config;
   predictedMs: number;
   ms: number;
+  samples: number[];
 }
 
 export async function benchModels(device: PlanDevice): Promise<void> {
@@ -64,12 +66,12 @@ async function sweep(device: PlanDevice, study: Study): Promise<Result[]> {
   const results: Result[] = [];
   for (let rank = 0; rank < space.size; rank++) {
     const config = space.configOf(space.pointAt(rank));
-    const [ms] = await timeInterleaved(
+    const [samples] = await sampleInterleaved(
       device,
       [{ plan: family.plan(problem, config), fills: workload.fills }],
       rounds,
     );
-    results.push({ config, predictedMs: predict(config), ms: ms! });
+    results.push({ config, predictedMs: predict(config), ms: median(samples), samples });
   }
   return results;
 }
@@ -89,12 +91,12 @@ function report({ family, problem }: Study, results: Result[]): void {
   const shortlist = results.filter(({ predictedMs }) => predictedMs <= shortlistMargin * leastPredicted);
   console.log(`  The model of ${family} for ${problem}, against a full sweep of ${results.length} configs`);
   console.log(
-    `    best: ${best.ms.toFixed(2)} ms, predicted ${best.predictedMs.toFixed(2)} ms; ${formatValues(best.config, ' ')}`,
+    `    best: ${spread(best.samples, 2, ' ms')}, predicted ${best.predictedMs.toFixed(2)} ms; ${formatValues(best.config, ' ')}`,
   );
   console.log(
     `    relative RMS error: ${errorOf(results)} over all, ${errorOf(top)} over the ${top.length} within 20% of the best`,
   );
   console.log(
-    `    shortlist: ${shortlist.length} configs, with a regret of ${percent(fastest(shortlist).ms / best.ms - 1)}`,
+    `    shortlist: ${shortlist.length} configs, with a regret of ${percent(fastest(shortlist).ms / best.ms - 1)}, at ${spread(fastest(shortlist).samples, 2, ' ms')}`,
   );
 }

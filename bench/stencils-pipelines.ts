@@ -1,8 +1,9 @@
 import { findKernel } from '@tunefarm/kernels';
-import { formatValues, type Problem } from '@tunefarm/plan';
+import { formatValues, median, type Problem } from '@tunefarm/plan';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
 import { type Candidate, planOf, type RunTune } from './cli.ts';
-import { timeInterleaved } from './kernels-timing.ts';
+import { sampleInterleaved } from './kernels-timing.ts';
+import { ratios, spread } from './spread.ts';
 import { verdict } from './verdict.ts';
 
 /** The paper's smaller sizes. */
@@ -44,11 +45,12 @@ export async function tunePipelines(tune: RunTune, budget: number): Promise<Pair
 
 export async function comparePipeline(device: PlanDevice, { problem, fused, unfused }: Pair): Promise<void> {
   const { fills } = findKernel('pipeline').operation.workload(problem);
-  const entrants = [fused, unfused].map((candidate) => ({ plan: planOf(candidate, problem), fills }));
-  const [ms, unfusedMs] = (await timeInterleaved(device, entrants, 21)) as [number, number];
-  console.log(`  ${formatValues(problem)}: ${ms.toFixed(2)} ms`);
+  const entrant = (candidate: Candidate) => ({ plan: planOf(candidate, problem), fills });
+  const [ms, unfusedMs] = await sampleInterleaved(device, [entrant(fused), entrant(unfused)], 21);
+  const speedUps = ratios(unfusedMs, ms);
+  console.log(`  ${formatValues(problem)}: ${spread(ms, 2, ' ms')}`);
   console.log(`    ${formatValues(fused.config, ' ')}`);
   console.log(
-    `    ${(unfusedMs / ms).toFixed(2)} times the best unfused (${unfusedMs.toFixed(2)} ms); target over 1: ${verdict(ms < unfusedMs)}`,
+    `    ${spread(speedUps, 2)} times the best unfused, at ${spread(unfusedMs, 2, ' ms')}; target over 1: ${verdict(median(speedUps) > 1)}`,
   );
 }

@@ -1,8 +1,9 @@
-import { byteSize, formatValues } from '@tunefarm/plan';
+import { byteSize, formatValues, median } from '@tunefarm/plan';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
-import { type Copy, findCopy, timeAgainstCopy } from './bandwidth.ts';
-import { onNewFarm, planOf } from './cli.ts';
-import { onPlanDevice, timeInterleaved, tuneWinner, type Winner } from './kernels-timing.ts';
+import { compareWithCopy, findCopy } from './bandwidth.ts';
+import { onRunningFarm, planOf } from './cli.ts';
+import { onPlanDevice, sampleInterleaved, tuneWinner, type Winner } from './kernels-timing.ts';
+import { ratios, spread } from './spread.ts';
 import { benchModels } from './stencils-models.ts';
 import { comparePipeline, tunePipelines } from './stencils-pipelines.ts';
 import { verdict } from './verdict.ts';
@@ -15,7 +16,6 @@ const singleSteps = [
   'gradient-1d,width=67108864',
   'heat-3d,width=512,height=512,depth=256',
 ];
-const copyShare = 0.7;
 const iterated = { problem: `jacobi-2d,${square},steps=64`, speedUp: 1.5 };
 
 const describe = ({ family, config }: Winner) => `    ${family} ${formatValues(config, ' ')}`;
@@ -23,7 +23,7 @@ const bytesOf = ({ plan }: Winner) => plan.buffers.reduce((sum, buffer) => sum +
 
 /** Stencils against the copy bandwidth and against single steps, pipelines against no fusion, and both models. */
 export async function benchStencils(budget = 8): Promise<void> {
-  const { singles, tiled, pipelines } = await onNewFarm(async (tune) => {
+  const { singles, tiled, pipelines } = await onRunningFarm(async (tune) => {
     const singles: Winner[] = [];
     for (const problem of singleSteps)
       singles.push(await tuneWinner(tune, { operation: 'stencil', problem: `${problem},steps=1`, budget }));
@@ -41,32 +41,24 @@ export async function benchStencils(budget = 8): Promise<void> {
       `Stencils after ${budget} trials each, re-timed in turns with their baselines, on ${device.info.name}`,
     );
     const copy = await findCopy(device, bytesOf(singles[0]!));
-    for (const winner of singles) await compareWithCopy(device, copy, winner);
+    for (const winner of singles) {
+      console.log(`  ${formatValues(winner.problem)}\n${describe(winner)}`);
+      await compareWithCopy(device, copy, { ...winner, bytes: bytesOf(winner) });
+    }
     await compareWithSingleSteps(device, tiled, singles[0]!);
     for (const pair of pipelines) await comparePipeline(device, pair);
     await benchModels(device);
   });
 }
 
-async function compareWithCopy(device: PlanDevice, copy: Copy, winner: Winner): Promise<void> {
-  const { ms, gbPerSecond, copyGbPerSecond, share } = await timeAgainstCopy(device, copy, {
-    ...winner,
-    bytes: bytesOf(winner),
-  });
-  console.log(`  ${formatValues(winner.problem)}: ${ms.toFixed(2)} ms, ${gbPerSecond.toFixed(1)} GB/s`);
-  console.log(describe(winner));
-  console.log(
-    `    ${(100 * share).toFixed(0)}% of a copy's ${copyGbPerSecond.toFixed(1)} GB/s (${copy.description}); target ${100 * copyShare}%: ${verdict(share >= copyShare)}`,
-  );
-}
-
 /** The baseline launches the best single-step kernel once for each step. */
 async function compareWithSingleSteps(device: PlanDevice, tiled: Winner, single: Winner): Promise<void> {
   const baseline = { plan: planOf(single, tiled.problem), fills: tiled.fills };
-  const [ms, baselineMs] = (await timeInterleaved(device, [tiled, baseline], 7)) as [number, number];
-  console.log(`  ${formatValues(tiled.problem)}: ${ms.toFixed(0)} ms`);
+  const [ms, baselineMs] = await sampleInterleaved(device, [tiled, baseline], 7);
+  const speedUps = ratios(baselineMs, ms);
+  console.log(`  ${formatValues(tiled.problem)}: ${spread(ms, 0, ' ms')}`);
   console.log(describe(tiled));
   console.log(
-    `    ${(baselineMs / ms).toFixed(2)} times the best single-step kernel (${baselineMs.toFixed(0)} ms); target ${iterated.speedUp}: ${verdict(baselineMs / ms >= iterated.speedUp)}`,
+    `    ${spread(speedUps, 2)} times the best single-step kernel, at ${spread(baselineMs, 0, ' ms')}; target ${iterated.speedUp}: ${verdict(median(speedUps) >= iterated.speedUp)}`,
   );
 }

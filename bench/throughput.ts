@@ -4,17 +4,11 @@ import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { readSpec } from '@tunefarm/formats';
 import { specOperation } from '@tunefarm/kernels';
-import {
-  type Config,
-  type DeviceInfo,
-  deviceScope,
-  formatValues,
-  median,
-  medianInterval,
-} from '@tunefarm/plan';
+import { type Config, type DeviceInfo, deviceScope, formatValues, median } from '@tunefarm/plan';
 import { listDevices } from '@tunefarm/runner';
 import { buildSpace } from '@tunefarm/space';
 import { buildEntry } from '../tests/support/built.ts';
+import { ratios, spread } from './spread.ts';
 import { answerFor, type Candidate, timeInterleaved, tuneSerially } from './throughput-serial.ts';
 import { verdict } from './verdict.ts';
 
@@ -22,6 +16,7 @@ type RunTune = (specPath: string, env: Record<string, string>) => Promise<{ wall
 
 const specPath = fileURLToPath(new URL('../tests/cases/matmul.yaml', import.meta.url));
 const goals = { speedUp: 3, winnerRatio: 1.05 };
+const runs = 3;
 const rounds = 100;
 
 function loadCase(device: DeviceInfo) {
@@ -51,30 +46,32 @@ export async function benchThroughput(runTune: RunTune): Promise<void> {
     const { configs, candidateOf, workload } = loadCase(device);
     const answer = await answerFor(judge, workload);
 
-    const start = performance.now();
-    const serialWinner = await tuneSerially(coldRunner(), configs.map(candidateOf), workload, answer);
-    const serialMs = performance.now() - start;
-    const ours = await runTune(specPath, coldCache());
-
-    const winners = [serialWinner, ours.config].map(candidateOf);
-    const [serialTimes, ourTimes] = (await timeInterleaved(judge, winners, workload, rounds)) as [
-      number[],
-      number[],
-    ];
-    const ratios = ourTimes.map((time, round) => time / serialTimes[round]!);
-    const { low, high } = medianInterval(ratios);
-    const speedUp = serialMs / ours.wallMs;
-    const row = (name: string, wallMs: number, config: Config, times: number[]) =>
-      `  ${name.padEnd(18)}${(wallMs / 1000).toFixed(1).padStart(6)} s   winner ${median(times).toFixed(2)} ms   ${formatValues(config)}`;
     console.log(`Throughput: matmul.yaml, ${configs.length} configs, cold cache, on ${device.name}`);
-    console.log(row('serial procedure', serialMs, serialWinner, serialTimes));
-    console.log(row('tunefarm tune', ours.wallMs, ours.config, ourTimes));
+    const seconds = { serial: [] as number[], ours: [] as number[] };
+    const winnerRatios: number[] = [];
+    for (let run = 1; run <= runs; run++) {
+      const start = performance.now();
+      const serialWinner = await tuneSerially(coldRunner(), configs.map(candidateOf), workload, answer);
+      seconds.serial.push((performance.now() - start) / 1000);
+      const ours = await runTune(specPath, coldCache());
+      seconds.ours.push(ours.wallMs / 1000);
+
+      const winners = [serialWinner, ours.config].map(candidateOf);
+      const [serialTimes, ourTimes] = await timeInterleaved(judge, winners, workload, rounds);
+      const byRound = ratios(ourTimes!, serialTimes!);
+      winnerRatios.push(median(byRound));
+      console.log(`  run ${run}: our winner takes ${spread(byRound, 3)} of the other's time`);
+      console.log(`    serial    ${spread(serialTimes!, 2, ' ms')}   ${formatValues(serialWinner)}`);
+      console.log(`    tunefarm  ${spread(ourTimes!, 2, ' ms')}   ${formatValues(ours.config)}`);
+    }
+    const speedUps = ratios(seconds.serial, seconds.ours);
+    console.log(`  serial procedure  ${spread(seconds.serial, 1, ' s')}`);
+    console.log(`  tunefarm tune     ${spread(seconds.ours, 1, ' s')}`);
     console.log(
-      `  ${speedUp.toFixed(2)} times faster (goal ${goals.speedUp}: ${verdict(speedUp >= goals.speedUp)})`,
+      `  ${spread(speedUps, 2)} times faster (goal ${goals.speedUp}: ${verdict(median(speedUps) >= goals.speedUp)})`,
     );
     console.log(
-      `  our winner takes ${median(ratios).toFixed(3)} of the other's time, 95% interval ${low.toFixed(3)} to ${high.toFixed(3)}` +
-        ` (goal ${goals.winnerRatio}: ${verdict(median(ratios) <= goals.winnerRatio)})`,
+      `  our winner takes ${spread(winnerRatios, 3)} of the other's time (goal ${goals.winnerRatio}: ${verdict(median(winnerRatios) <= goals.winnerRatio)})`,
     );
   } finally {
     entry.remove();

@@ -2,7 +2,7 @@ import { findKernel } from '@tunefarm/kernels';
 import { formatValues, median } from '@tunefarm/plan';
 import { buildEntry } from '@tunefarm/tests/support/built';
 import { openPlanDevice, type PlanDevice } from '@tunefarm/tests/support/plan-device';
-import { onNewFarm, planOf, type TunedModel } from './cli.ts';
+import { onRunningFarm, planOf, type TunedModel } from './cli.ts';
 import { verdict } from './verdict.ts';
 
 const sizes = { first: 'm=512,n=512,k=512', second: 'm=768,n=768,k=768' };
@@ -77,10 +77,10 @@ export async function benchTransfer(seeds: number): Promise<void> {
         '--seed',
         String(seed),
       ];
-      const informed = await onNewFarm((tune) =>
+      const informed = await onRunningFarm((tune) =>
         tune(args(sizes.first)).then(() => tune(args(sizes.second))),
       );
-      const cold = await onNewFarm((tune) => tune(args(sizes.second)));
+      const cold = await onRunningFarm((tune) => tune(args(sizes.second)));
       const [withTransfer, without] = (await trialsToGood(device, [informed, cold])) as [number, number];
       console.log(`  seed ${seed}: ${shown(withTransfer)} with transfer, ${shown(without)} without`);
       totals.with += Math.min(budget, withTransfer);

@@ -1,8 +1,9 @@
 import { findKernel, parseProblem, winogradWithDenseTransforms } from '@tunefarm/kernels';
-import { formatValues, type Plan, workspaceBytes } from '@tunefarm/plan';
+import { formatValues, median, type Plan, workspaceBytes } from '@tunefarm/plan';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
-import { onNewFarm, type RunTune } from './cli.ts';
-import { geometricMean, onPlanDevice, timeInterleaved, tuneWinner, type Winner } from './kernels-timing.ts';
+import { onRunningFarm, type RunTune } from './cli.ts';
+import { geometricMean, onPlanDevice, sampleInterleaved, tuneWinner, type Winner } from './kernels-timing.ts';
+import { range, rates, ratios, spread } from './spread.ts';
 import { verdict } from './verdict.ts';
 import { compareErrors } from './winograd-errors.ts';
 
@@ -19,7 +20,7 @@ const budgets = { first: 30, later: 10, backward: 8 };
 export async function benchWinograd(budget?: number): Promise<void> {
   await onPlanDevice(async (device) => {
     console.log(`Winograd on ${device.info.name}. Times are medians of ${rounds} interleaved rounds.`);
-    await onNewFarm(async (tune) => {
+    await onRunningFarm(async (tune) => {
       await raceVgg(device, tune, budget);
       await raceBackwardFilter(device, tune, budget ?? budgets.backward);
     });
@@ -40,7 +41,7 @@ async function race(
   tune: RunTune,
   { operation, problem, budget }: { operation: string; problem: string; budget: number },
   sides: string[][],
-): Promise<number[]> {
+): Promise<number[][]> {
   const owner = findKernel(operation).operation;
   const parsed = parseProblem(owner, problem);
   const accepts = (name: string) => findKernel(name).families[0]!.refuses?.(parsed) === undefined;
@@ -48,17 +49,17 @@ async function race(
   for (const side of sides) {
     winners.push(await tuneWinner(tune, { operation, problem, budget, families: side.filter(accepts) }));
   }
-  const times = await timeInterleaved(device, winners, rounds);
+  const times = await sampleInterleaved(device, winners, rounds);
   console.log(`  ${problem}, after ${budget} trials a side`);
   for (const [index, { family, config, plan }] of winners.entries()) {
     const ms = times[index]!;
     const cells = [
-      `${ms.toFixed(2)} ms`,
-      `${(owner.flops(parsed)! / ms / 1e6).toFixed(0)} GFLOPS`,
-      `${(times[0]! / ms).toFixed(2)}×`,
+      spread(ms, 2, ' ms'),
+      spread(rates(owner.flops(parsed)!, ms), 0, ' GFLOPS'),
+      spread(ratios(times[0]!, ms), 2, '×'),
       `${(workspaceBytes(plan) / 1e6).toFixed(1)} MB`,
     ];
-    console.log(`    ${family.padEnd(32)}${cells.map((cell) => cell.padStart(12)).join('')}`);
+    console.log(`    ${family.padEnd(32)}${cells.join('   ')}`);
     console.log(`      ${formatValues(config, ' ')}`);
   }
   return times;
@@ -72,11 +73,11 @@ async function raceVgg(device: PlanDevice, tune: RunTune, given?: number): Promi
     const budget = given ?? (speedUps.length === 0 ? budgets.first : budgets.later);
     const problem = { operation: 'conv2d', problem: `vgg16-conv${layer}`, budget };
     const [directMs, winogradMs] = await race(device, tune, problem, [direct, winograd]);
-    speedUps.push(...Array(count).fill(directMs! / winogradMs!));
+    speedUps.push(...Array(count).fill(median(ratios(directMs!, winogradMs!))));
   }
   const mean = geometricMean(speedUps);
   console.log(
-    `  The geometric mean over ${speedUps.length} layers is ${mean.toFixed(2)}×; target ${leastSpeedUp}: ${verdict(mean >= leastSpeedUp)}`,
+    `  The geometric mean over ${speedUps.length} layers is ${mean.toFixed(2)}×, of ${range(speedUps, 2)}; target ${leastSpeedUp}: ${verdict(mean >= leastSpeedUp)}`,
   );
 }
 
@@ -111,10 +112,10 @@ async function compareTransforms(device: PlanDevice): Promise<void> {
       const config = { ...family.presets!(problem).cpu, TILE };
       const plans = [family, winogradWithDenseTransforms].map((each) => each.plan(problem, config));
       const entrants = [...plans, ...plans.map(transformsOf)].map((plan) => ({ plan, fills }));
-      const times = await timeInterleaved(device, entrants, rounds);
+      const times = await sampleInterleaved(device, entrants, rounds);
       const [whole, transforms] = [times.slice(0, 2), times.slice(2)].map(
         ([short, dense]) =>
-          `${short!.toFixed(2)} ms for ${dense!.toFixed(2)} (${(dense! / short!).toFixed(2)}×)`,
+          `${spread(short!, 2, ' ms')} for ${spread(dense!, 2)}: ${spread(ratios(dense!, short!), 2, '×')}`,
       );
       console.log(
         `  ${text}, F(${TILE},${problem.filterWidth}): ${whole}; the transforms alone ${transforms}`,

@@ -3,6 +3,6 @@ import { needs, provide } from './system-packages.mjs';
 import { installAndBuild, runPackage } from './workspace.mjs';
 
 installAndBuild();
-if (!(await provide([needs.anyDriver, needs.clblast, needs.clfft, needs.compiler, needs.appBuilding])))
-  process.exit(1);
+const baselines = [needs.clblast, needs.clblastTuner, needs.openblas, needs.clfft];
+if (!(await provide([needs.anyDriver, ...baselines, needs.compiler, needs.appBuilding]))) process.exit(1);
 runPackage('tsx/dist/cli.mjs', ['bench/main.ts', ...process.argv.slice(2)]);

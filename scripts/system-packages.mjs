@@ -17,9 +17,10 @@ export function findClang() {
   return findProgram('clang', ...Array.from({ length: 12 }, (_, older) => `clang-${25 - older}`));
 }
 
-function localDevices() {
+function localDevices(apis = 'opencl') {
   const { stdout, status } = spawnSync(process.execPath, [cli, 'devices', '--local', '--json'], {
     encoding: 'utf8',
+    env: { ...process.env, TUNEFARM_APIS: apis },
   });
   return status === 0 ? JSON.parse(stdout) : [];
 }
@@ -46,6 +47,26 @@ export const needs = {
     name: 'PoCL',
     isMet: () => localDevices().some((device) => /pocl/i.test(device.version)),
     packages: poclPackages,
+  },
+  lavapipe: {
+    name: 'a Vulkan driver (lavapipe)',
+    isMet: () => localDevices('vulkan').length > 0,
+    packages: {
+      'apt-get': 'mesa-vulkan-drivers libvulkan1',
+      dnf: 'mesa-vulkan-drivers vulkan-loader',
+      pacman: 'vulkan-swrast vulkan-icd-loader',
+    },
+  },
+  vulkanTools: {
+    name: "Vulkan's headers and validation layers",
+    isMet: () =>
+      existsSync('/usr/include/vulkan/vulkan.h') &&
+      existsSync('/usr/share/vulkan/explicit_layer.d/VkLayer_khronos_validation.json'),
+    packages: {
+      'apt-get': 'libvulkan-dev vulkan-validationlayers',
+      dnf: 'vulkan-loader-devel vulkan-validation-layers',
+      pacman: 'vulkan-headers vulkan-validation-layers',
+    },
   },
   oclgrind: { name: 'Oclgrind', isMet: () => findProgram('oclgrind'), packages: { 'apt-get': 'oclgrind' } },
   clang: {
@@ -128,6 +149,16 @@ export const needs = {
     name: 'CLBlast',
     isMet: () => hasLibrary('libclblast.so'),
     packages: { 'apt-get': 'libclblast1', dnf: 'clblast', pacman: 'clblast' },
+  },
+  clblastTuner: {
+    name: "CLBlast's tuners",
+    isMet: () => findProgram('clblast_tuner_xgemm'),
+    packages: { 'apt-get': 'clblast-utils' },
+  },
+  openblas: {
+    name: 'OpenBLAS',
+    isMet: () => hasLibrary('libopenblas.so.0'),
+    packages: { 'apt-get': 'libopenblas0-pthread' },
   },
 };
 

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { range, spread } from '../spread.ts';
 import { verdict } from '../verdict.ts';
 import { type Lab, startLab } from './lab.ts';
 
@@ -21,8 +22,14 @@ async function watch(lab: Lab, ms: number) {
     .sort((a, b) => a - b);
   const quantile = (share: number) => waits[Math.ceil(share * waits.length) - 1] ?? Number.NaN;
   const rate = (1000 * (last.stored - first.stored)) / (last.at - first.at);
-  const leases = `${waits.length} leases: median ${quantile(0.5).toFixed(0)} ms, p99 ${quantile(0.99).toFixed(0)} ms`;
-  return { looks, rate, p99: quantile(0.99), summary: `${rate.toFixed(0)} trials a second; ${leases}` };
+  const steps = looks
+    .slice(1)
+    .map(({ stored, at }, step) => (1000 * (stored - looks[step]!.stored)) / (at - looks[step]!.at));
+  const tail = `p90 ${quantile(0.9).toFixed(0)}, p99 ${quantile(0.99).toFixed(0)}, slowest ${quantile(1).toFixed(0)}`;
+  const leases =
+    waits.length > 0 ? `${waits.length} leases: median ${spread(waits, 0, ' ms')}, ${tail}` : 'no leases';
+  const summary = `${rate.toFixed(0)} trials a second (${range(steps, 0)} over ten steps); ${leases}`;
+  return { looks, rate, p99: quantile(0.99), summary };
 }
 
 async function steadyLoad(lab: Lab): Promise<void> {
@@ -61,7 +68,7 @@ async function tenTimesTheTrials(lab: Lab): Promise<void> {
   const [small, large] = [await timeOf(1000, 2), await timeOf(10_000, 3)];
   const ratio = `${(large / small).toFixed(1)} times (target: at most 10, ${verdict(large <= 10 * small)})`;
   console.log(
-    `With no pause between trials: 10,000 in ${seconds(small)}, 100,000 in ${seconds(large)}: ${ratio}`,
+    `With no pause between trials, one run each: 10,000 in ${seconds(small)}, 100,000 in ${seconds(large)}: ${ratio}`,
   );
 }
 
@@ -72,7 +79,9 @@ async function limits(lab: Lab): Promise<void> {
   const start = performance.now();
   await lab.sweep('auto', 100);
   while (lab.conditions.leases.length < lab.agentCount) await sleep(50);
-  console.log(`From a new sweep to ${lab.agentCount} leases: ${seconds(performance.now() - start)}`);
+  console.log(
+    `From a new sweep to ${lab.agentCount} leases, in one run: ${seconds(performance.now() - start)}`,
+  );
   console.log(`With the auto strategy, offered 1,000 a second: ${(await watch(lab, 20_000)).summary}`);
 }
 
