@@ -5,6 +5,8 @@ import { startEmbeddedPostgres } from '@tunefarm/coordinator/postgres';
 import { hashBytes } from '@tunefarm/plan/hash';
 import pg from 'pg';
 import { buildEntry } from './built.ts';
+import { copyClusterTo } from './cluster.ts';
+import { isTestRun } from './made-once.ts';
 import { scratchDirectory } from './processes.ts';
 
 export function apiClient(url: string, token?: string) {
@@ -30,6 +32,8 @@ export async function uploadFiles(url: string, token: string, files: Record<stri
 /** One Postgres for a test file. Each farm gets a database of its own, unless it is given one. */
 export async function startServices() {
   const directory = scratchDirectory();
+  // A benchmark must measure Postgres as users have it.
+  if (isTestRun()) await copyClusterTo(directory.path);
   const [postgres, planner] = await Promise.all([
     startEmbeddedPostgres(directory.path),
     buildEntry('planner'),
