@@ -1,16 +1,16 @@
 // What benchmarks of tuned kernels share: a device, a winner from the real command, and fair timing.
 import { findKernel } from '@tunefarm/kernels';
 import { peakFlops, peakPlan } from '@tunefarm/kernels/probes';
-import { type Fill, median, type Plan, type Problem } from '@tunefarm/plan';
+import { type Api, type Fill, median, type Plan, type Problem } from '@tunefarm/plan';
 import { buildEntry } from '@tunefarm/tests/support/built';
 import { type LoadedPlan, openPlanDevice, type PlanDevice } from '@tunefarm/tests/support/plan-device';
 import { type Candidate, planOf, type RunTune } from './cli.ts';
 import { type Peak, peakLasting } from './kernels-peak.ts';
 import { rates } from './spread.ts';
 
-export async function onPlanDevice<T>(use: (device: PlanDevice) => Promise<T>): Promise<T> {
+export async function onPlanDevice<T>(use: (device: PlanDevice) => Promise<T>, api?: Api): Promise<T> {
   const entry = await buildEntry('runner');
-  const device = await openPlanDevice({ command: process.execPath, args: [entry.path] });
+  const device = await openPlanDevice({ command: process.execPath, args: [entry.path], api });
   try {
     return await use(device);
   } finally {

@@ -4,5 +4,6 @@ import { installAndBuild, runPackage } from './workspace.mjs';
 
 installAndBuild();
 const baselines = [needs.clblast, needs.clblastTuner, needs.openblas, needs.clfft];
-if (!(await provide([needs.anyDriver, ...baselines, needs.compiler, needs.appBuilding]))) process.exit(1);
+if (!(await provide([needs.anyDriver, needs.lavapipe, ...baselines, needs.compiler, needs.appBuilding])))
+  process.exit(1);
 runPackage('tsx/dist/cli.mjs', ['bench/main.ts', ...process.argv.slice(2)]);

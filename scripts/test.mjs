@@ -6,6 +6,8 @@ installAndBuild();
 if (
   !(await provide([
     needs.pocl,
+    needs.lavapipe,
+    needs.vulkanTools,
     needs.oclgrind,
     needs.clang,
     needs.redis,

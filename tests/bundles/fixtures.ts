@@ -32,7 +32,7 @@ export function bundleOf(entries, device = genericDevice) {
       kernel,
       problem,
       flops: null,
-      workload: { fills: {}, tolerances: {}, reference: null },
+      workloads: { opencl: { fills: {}, tolerances: {}, reference: null } },
       variants: [{ family: families[0].name, config, plan, resources: [], spec: kernel.spec }],
       results: [{ model: 'lab', winner: 0, timeMs: 1, lowMs: 1, highMs: 1, verified: true, slowdowns: [1] }],
     };

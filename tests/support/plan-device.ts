@@ -1,3 +1,4 @@
+import { withSpirv } from '@tunefarm/kernels';
 import {
   type DeviceInfo,
   type ElementType,
@@ -25,6 +26,8 @@ export interface PlanDevice {
   library: string;
   /** Builds the plan, fills its buffers, with NaN where there is no fill, and runs its setup. */
   load(plan: Plan, fills: Record<string, Fill>): Promise<LoadedPlan>;
+  /** What the driver and its layers have printed since the last call. */
+  takeOutput(): string;
   close(): Promise<void>;
 }
 
@@ -49,7 +52,7 @@ export async function openPlanDevice(runner: RunnerCommand): Promise<PlanDevice>
   const { devices, attempts, child } = await findDriver(runner);
   if (devices.length === 0) {
     await child.kill();
-    throw new Error(`There is no OpenCL device: ${JSON.stringify(attempts)}`);
+    throw new Error(`There is no device: ${JSON.stringify(attempts)}`);
   }
   const index = Math.max(
     0,
@@ -63,7 +66,8 @@ export async function openPlanDevice(runner: RunnerCommand): Promise<PlanDevice>
 
   async function build(program: Plan['programs'][number]): Promise<number> {
     const id = ++lastId;
-    const source = Buffer.from(programText(program));
+    const { spirv } = program;
+    const source = spirv === undefined ? Buffer.from(programText(program)) : Buffer.from(spirv, 'base64');
     const { built, log } = await child.request('build', { id, options: program.options }, deadline, source);
     if (!built) throw new Error(`The program does not build:\n${log}`);
     return id;
@@ -71,7 +75,7 @@ export async function openPlanDevice(runner: RunnerCommand): Promise<PlanDevice>
 
   const load: PlanDevice['load'] = async (plan, fills) => {
     const programs: number[] = [];
-    for (const program of plan.programs) programs.push(await build(program));
+    for (const program of withSpirv(plan).programs) programs.push(await build(program));
     const specs = [...plan.buffers, ...plan.images];
     const memory = new Map(specs.map(({ name }) => [name, ++lastId]));
     for (const spec of specs) {
@@ -130,5 +134,5 @@ export async function openPlanDevice(runner: RunnerCommand): Promise<PlanDevice>
     };
   };
 
-  return { info, index, library, load, close: () => child.kill() };
+  return { info, index, library, load, takeOutput: () => child.takeOutput(), close: () => child.kill() };
 }

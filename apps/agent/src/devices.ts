@@ -42,3 +42,17 @@ export async function openMeters(
   }
   return opened;
 }
+
+/** The devices of all these runners, in their order. */
+export async function openAllMeters(
+  runners: RunnerCommand[],
+  host?: Host,
+  limits?: MeterOptions['limits'],
+): Promise<OpenDevice[]> {
+  const ends = await Promise.allSettled(runners.map((runner) => openMeters(runner, host, limits)));
+  const opened = ends.flatMap((end) => (end.status === 'fulfilled' ? end.value : []));
+  const failed = ends.find((end) => end.status === 'rejected');
+  if (!failed) return opened;
+  await Promise.all(opened.map(({ meter }) => meter.close()));
+  throw failed.reason;
+}

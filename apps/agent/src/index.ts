@@ -1,6 +1,6 @@
 export { type AgentOptions, runAgent } from './agent.ts';
 export { CertificateError, type Connection, connect, RefusedError, UnreachableError } from './connection.ts';
-export { type OpenDevice, openMeters } from './devices.ts';
+export { type OpenDevice, openAllMeters } from './devices.ts';
 export { compileHere, findOnPath, runnerSource } from './hosts/compile.ts';
 export { type Host, localHost } from './hosts/host.ts';
 export { driverEnvironment, remoteHost } from './hosts/remote.ts';

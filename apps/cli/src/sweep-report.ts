@@ -1,5 +1,5 @@
 import type { Connection } from '@tunefarm/agent';
-import { countValid } from '@tunefarm/plan';
+import { canonicalJson, countValid } from '@tunefarm/plan';
 
 export const readSweep = (farm: Connection, id: number) => farm.call((api) => api.sweeps.get.query({ id }));
 export type SweepView = Awaited<ReturnType<typeof readSweep>>;
@@ -14,6 +14,20 @@ async function readTrials(farm: Connection, searchId: number, count: number) {
     trials.push(...more);
   }
   return trials;
+}
+
+/** For each problem that has winners in several device models: one GPU's two APIs, side by side. */
+async function compareApis(farm: Connection, { id, searches }: SweepView) {
+  const won = searches.filter(({ winner }) => winner);
+  const byProblem = new Map(won.map((search) => [canonicalJson(search.problem), search]));
+  if (byProblem.size === won.length) return [];
+  const pairs = [...byProblem.values()].map(async ({ id: searchId, problem }) => {
+    const found = await farm.call((api) => api.compare.apis.query({ searchId }));
+    return found
+      .filter((pair) => pair.opencl.sweepId === id && pair.vulkan.sweepId === id)
+      .map((pair) => ({ problem, ...pair }));
+  });
+  return (await Promise.all(pairs)).flat();
 }
 
 /** What `tune` and `sweeps show` print: one entry in `models` for each device model and problem. */
@@ -42,6 +56,7 @@ export async function reportSweep(farm: Connection, sweep: SweepView) {
     objective: sweep.settings.objective ?? 'time',
     warnings,
     models: await Promise.all(models),
+    apis: await compareApis(farm, sweep),
   };
 }
 export type SweepReport = Awaited<ReturnType<typeof reportSweep>>;

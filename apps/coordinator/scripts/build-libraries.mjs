@@ -40,7 +40,7 @@ function declarations() {
 }
 
 /** Each header comes after those that it includes. */
-function joinHeaders(name, seen = new Set()) {
+function joinHeaders(name, seen) {
   if (seen.has(name)) return '';
   seen.add(name);
   const text = read('packages/bundle/c', name);
@@ -49,8 +49,9 @@ function joinHeaders(name, seen = new Set()) {
   return `${before.join('')}${text.replace(include, '').replace(/\n{3,}/g, '\n\n')}\n`;
 }
 
+const joined = new Set();
 const libraries = {
-  c: joinHeaders('tunefarm_run.h'),
+  c: ['tunefarm_run.h', 'tunefarm_record.h'].map((name) => joinHeaders(name, joined)).join(''),
   lookup: await bundle('packages/bundle/src/index.ts', { minify: true, target: 'es2022' }),
   lookupTypes: declarations(),
   run: await bundle('packages/runner/src/app/index.ts', {

@@ -93,6 +93,7 @@ static inline int tf__try_candidate(const tf__request *request, const tf__candid
     verified &= result->verified;
     if (!won && result->winner == candidate->variant) won = result;
   }
+  if (strcmp(variant->timed.plan->api, request->device->api) != 0) return 0;
   tf__recipe recipe = request->tuned ? variant->timed : variant->any_size;
   /* What has run on this very model needs no proof that it fits. */
   if (request->tuned && distance == TF_EXACT) recipe.condition_count = 0;
@@ -148,8 +149,11 @@ static inline tf_status tf__choose(const tf_bundle *bundle, tf__request *request
   size_t variants = 0;
   for (size_t i = 0; i < operation->problem_count; i++) {
     const tf__tuned *tuned = &operation->problems[i];
+    int has_api = 0;
     variants += tuned->variant_count;
-    if (!request->tuned && tf__differ_only_in(operation, &request->problem, tuned->problem, 0))
+    for (size_t j = 0; j < tuned->result_count; j++)
+      has_api |= strcmp(bundle->models[tuned->results[j].model].api, request->device->api) == 0;
+    if (!request->tuned && has_api && tf__differ_only_in(operation, &request->problem, tuned->problem, 0))
       request->tuned = tuned;
   }
   tf__candidate *list = (tf__candidate *)calloc(variants + 1, sizeof *list);

@@ -132,9 +132,12 @@ typedef struct tf_program {
   const tf_define *defines;
   size_t define_count;
   const char *options;
+  const uint32_t *spirv; /* For Vulkan: the source and its defines, compiled. Else NULL. */
+  size_t spirv_words;
 } tf_program;
 
 typedef struct tf_plan {
+  const char *api;
   const tf_program *programs;
   size_t program_count;
   const tf_memory *memory;

@@ -21,7 +21,7 @@ export interface Bundle<Known extends Problems = Problems> {
   cutTo?: string[];
   models: BundleModel[];
   operations: BundleOperation[];
-  /** By SHA-256. */
+  /** By SHA-256. SPIR-V is among them, in base64. */
   sources: Record<string, string>;
   /** Never there: it only carries the type. */
   readonly known?: Known;
@@ -50,13 +50,18 @@ export interface TunedProblem {
   variants: Variant[];
   /** One for each device model. */
   results: Result[];
-  /** The inputs, reference and tolerance, with which a farm can verify the plans again. */
-  workload: object;
+  /** For each API: the inputs, reference and tolerance, with which a farm can verify the plans again. */
+  workloads: Partial<Record<DeviceInfo['api'], object>>;
 }
 
 /** A plan whose sources are in the bundle, and whose numbers may depend on the problem. */
 export interface PlanTemplate extends PlanBody<Formula> {
-  programs: { sourceHash: string; defines: Record<string, string | Formula>; options: string[] }[];
+  programs: {
+    sourceHash: string;
+    spirvHash?: string;
+    defines: Record<string, string | Formula>;
+    options: string[];
+  }[];
 }
 
 /** A plan, and where it is valid. */

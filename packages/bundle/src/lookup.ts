@@ -62,7 +62,11 @@ export function lookup<Known extends Problems, Name extends keyof Known & string
   }
   const distances = new Map(bundle.models.map((model) => [model.id, deviceDistance(device, model.device)]));
   const request = { bundle, device, problem: completeProblem(entry, problem ?? {}), distances };
-  const tuned = entry.problems.find((each) => differOnlyIn(request.problem, each.problem, []));
+  const tuned = entry.problems.find(
+    (each) =>
+      differOnlyIn(request.problem, each.problem, []) &&
+      each.results.some(({ model }) => distances.get(model)! < matches.length),
+  );
   // Where this size was tuned and nothing suits, another size's config may be one that failed here.
   const found =
     fromVariants(request, tuned ? [tuned] : entry.problems, Boolean(tuned)) ?? fromGuarded(request, entry);
@@ -88,6 +92,7 @@ function fromVariants(request: Request, problems: TunedProblem[], isTuned: boole
     });
     for (const { tuned, group, index } of candidates.sort((a, b) => a.rank - b.rank || a.away - b.away)) {
       const { family, config, anySize, ...own } = tuned.variants[index]!;
+      if (own.plan.api !== request.device.api) continue;
       const tested = group.some(
         (result) => distanceOf(result) <= sameGpu && result.slowdowns[index] !== null,
       );

@@ -73,6 +73,12 @@ export interface PlanBody<N> {
 
 /** How to run one config for one problem. */
 export interface Plan extends PlanBody<number> {
-  /** Each define is a `#define` line ahead of the source. */
-  programs: { source: string; defines: Record<string, string>; options: string[] }[];
+  programs: {
+    source: string;
+    /** Each is a `#define` line ahead of the source. */
+    defines: Record<string, string>;
+    options: string[];
+    /** For Vulkan: the source and its defines as SPIR-V, in base64. */
+    spirv?: string;
+  }[];
 }

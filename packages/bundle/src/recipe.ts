@@ -42,7 +42,7 @@ export function fillTemplate(
 
   const plan: Plan = {
     api: template.api,
-    programs: template.programs.map(({ sourceHash, defines, options }) => ({
+    programs: template.programs.map(({ sourceHash, spirvHash, defines, options }) => ({
       source: sources[sourceHash]!,
       defines: Object.fromEntries(
         Object.entries(defines).map(([name, value]) => [
@@ -51,6 +51,7 @@ export function fillTemplate(
         ]),
       ),
       options: [...options],
+      ...(spirvHash && { spirv: sources[spirvHash]! }),
     })),
     buffers: template.buffers.map((buffer) => ({ ...buffer, length: count(buffer.length) })),
     images: template.images.map((image) => ({ ...image, size: image.size.map(count) })),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Api } from './api.ts';
 import {
   type Config,
   constraintSchema,
@@ -64,6 +65,8 @@ export interface ImportedRecording {
 }
 
 export interface SweepSettings {
+  /** Those that its kernel can run on. When absent, OpenCL. */
+  apis?: Api[];
   /** Present where the trials were imported. They have no plans, and the sweep has no kernel. */
   imported?: ImportedRecording[];
   problems: Problem[];

@@ -1,5 +1,5 @@
 import { availableParallelism, totalmem } from 'node:os';
-import type { DeviceInfo } from '@tunefarm/plan';
+import { type DeviceInfo, targetTitles } from '@tunefarm/plan';
 import { fingerprint } from '@tunefarm/plan/hash';
 import { type DeviceList, findDriver, type RunnerCommand, RunnerProcess } from '@tunefarm/runner';
 import type { DeviceSensors } from '../sensors/sensors.ts';
@@ -100,7 +100,10 @@ async function startLanes({
   const hostBytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
   const count =
     lanes ?? Math.min(mostLanes, availableParallelism(), Math.round(hostBytes / hostBytesPerLane));
-  const children = Array.from({ length: count - 1 }, () => new RunnerProcess(runner));
+  // Vulkan's runners have no compiler to load, and many sweeps have no work for them, so they start when needed.
+  const { api = 'opencl' } = runner;
+  const early = api === 'opencl' ? count : 1;
+  const children = Array.from({ length: early - 1 }, () => new RunnerProcess(runner));
   try {
     const { devices, cards, attempts, child } = await findDriver(runner);
     children.unshift(child);
@@ -109,7 +112,7 @@ async function startLanes({
       const tried = attempts.map(
         ({ library, error }) => `\n  ${library}: ${error ?? `${devices.length} found`}`,
       );
-      throw new NoSuchDeviceError(`There is no OpenCL device ${deviceIndex}.${tried.join('')}`);
+      throw new NoSuchDeviceError(`There is no ${targetTitles[api]} device ${deviceIndex}.${tried.join('')}`);
     }
     const address = {
       runner,
@@ -117,8 +120,8 @@ async function startLanes({
       deviceIndex,
       fingerprint: fingerprint(device),
     };
-    const started = children.map((each) => new Lane(address, each));
-    for (const lane of started) lane.warmUp();
+    const started = Array.from({ length: count }, (_, index) => new Lane(address, children[index]));
+    if (api === 'opencl') for (const lane of started) lane.warmUp();
     return { devices, cards, lanes: started };
   } catch (error) {
     await Promise.all(children.map((child) => child.kill()));

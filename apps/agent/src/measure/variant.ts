@@ -26,7 +26,9 @@ export interface Variant {
 }
 
 export function variantOf(plan: Plan, index: number): Variant {
-  const programKeys = plan.programs.map((program) => hashJson([programText(program), program.options]));
+  const programKeys = plan.programs.map((program) =>
+    hashJson([program.spirv ?? programText(program), program.options]),
+  );
   const evidence = { buildLog: '', buildMs: 0, resources: [], notes: new Set<string>() };
   return { index, plan, programKeys, standalone: false, built: 'not yet', retried: false, ...evidence };
 }

@@ -16,8 +16,9 @@ import { InputError } from '@tunefarm/plan';
 import { hashBytes } from '@tunefarm/plan/hash';
 import type { RunnerCommand } from '@tunefarm/runner';
 import { openDataDirectory } from '../farm/data-directory.ts';
+import { nodeRunners } from '../farm/local-devices.ts';
 import { writeWhole } from '../files.ts';
-import { agentFiles, hasKoffi, runner } from '../installation.ts';
+import { agentFiles, hasKoffi } from '../installation.ts';
 import { note } from '../print/text.ts';
 
 export interface HostOptions {
@@ -39,22 +40,24 @@ export function targetOf({ adb, ssh }: HostOptions): string | undefined {
 export async function chooseHost(
   options: HostOptions,
   purpose: string,
-): Promise<{ host: Host; runner: RunnerCommand }> {
+): Promise<{ host: Host; runners: RunnerCommand[] }> {
   const { adb, ssh, runner: binary } = options;
   if (adb === undefined && ssh === undefined)
-    return { host: localHost(), runner: await localRunner(options) };
-  return remoteHost(adb === undefined ? sshTransport(ssh!) : adbTransport(adb), {
+    return { host: localHost(), runners: await localRunners(options) };
+  const { host, runner } = remoteHost(adb === undefined ? sshTransport(ssh!) : adbTransport(adb), {
     origin: binary === undefined ? { source } : { binary },
     owner: `${hostname()} ${purpose}`,
     log: note,
   });
+  return { host, runners: [runner] };
 }
 
-async function localRunner({ runner: binary, data }: HostOptions): Promise<RunnerCommand> {
+/** The C runner has only OpenCL. */
+async function localRunners({ runner: binary, data }: HostOptions): Promise<RunnerCommand[]> {
   const env = driverEnvironment();
   if (binary !== undefined && !existsSync(binary)) throw new InputError(`There is no runner at ${binary}.`);
-  if (binary !== undefined) return { command: resolve(binary), args: [], env };
-  if (hasKoffi) return { ...runner, env };
+  if (binary !== undefined) return [{ command: resolve(binary), args: [], env }];
+  if (hasKoffi) return nodeRunners();
   const text = runnerSource(source);
   const command = join(openDataDirectory(data), `runner-${hashBytes(text).slice(0, 12)}`);
   if (!existsSync(command)) {
@@ -68,5 +71,5 @@ async function localRunner({ runner: binary, data }: HostOptions): Promise<Runne
     note(`Building the runner with ${compiler}.`);
     writeWhole(command, await compileHere(compiler, text), 0o700);
   }
-  return { command, args: [], env };
+  return [{ command, args: [], env }];
 }

@@ -6,7 +6,7 @@ import {
   connect,
   DeviceChangedError,
   type OpenDevice,
-  openMeters,
+  openAllMeters,
   runAgent,
 } from '@tunefarm/agent';
 import { InputError, type Labels } from '@tunefarm/plan';
@@ -74,7 +74,7 @@ async function serve(
 }
 
 async function openWhenThere(
-  { host, runner }: Chosen,
+  { host, runners }: Chosen,
   options: Options,
   signal: AbortSignal,
 ): Promise<OpenDevice[]> {
@@ -87,11 +87,12 @@ async function openWhenThere(
     try {
       await host.reach();
       await host.endLeftovers();
-      const devices = await openMeters(runner, host, limits);
+      const devices = await openAllMeters(runners, host, limits);
       if (devices.length > 0) return devices;
-      const tried = (await listDevices(runner)).attempts.map(
-        ({ library, error }) => `\n  ${library}: ${error}`,
-      );
+      const listings = await Promise.all(runners.map((runner) => listDevices(runner)));
+      const tried = listings
+        .flatMap(({ attempts }) => attempts)
+        .map(({ library, error }) => `\n  ${library}: ${error}`);
       const advice = host.remote ? `${host.name} has no OpenCL device.` : noDriverAdvice;
       throw new Error(`${advice}${tried.join('')}`);
     } catch (error) {

@@ -1,8 +1,7 @@
 import { formatValues, InputError } from '@tunefarm/plan';
 import { listDevices } from '@tunefarm/runner';
-import { noDriverAdvice } from '../farm/local-devices.ts';
+import { noDriverAdvice, nodeRunners } from '../farm/local-devices.ts';
 import { type FarmOptions, withFarm } from '../farm/with-farm.ts';
-import { runner } from '../installation.ts';
 import { note, printJson, printTable } from '../print/text.ts';
 
 const states = { pause: 'paused', drain: 'draining', resume: 'active', remove: 'removed' } as const;
@@ -47,11 +46,12 @@ async function list(options: Options): Promise<void> {
 }
 
 async function listLocal({ json }: Options): Promise<void> {
-  const { devices } = await listDevices(runner);
+  const listings = await Promise.all(nodeRunners().map((runner) => listDevices(runner)));
+  const devices = listings.flatMap((listing) => listing.devices);
   if (json) return printJson(devices);
   if (devices.length === 0) return note(noDriverAdvice);
   printTable(
-    ['DEVICE', 'TYPE', 'VENDOR', 'DRIVER'],
-    devices.map(({ name, type, vendor, driverVersion }) => [name, type, vendor, driverVersion]),
+    ['DEVICE', 'API', 'TYPE', 'VENDOR', 'DRIVER'],
+    devices.map(({ name, api, type, vendor, driverVersion }) => [name, api, type, vendor, driverVersion]),
   );
 }

@@ -1,6 +1,6 @@
 import { CertificateError, connect, type Host, openMeter, openSensors, RefusedError } from '@tunefarm/agent';
-import { findKernel } from '@tunefarm/kernels';
-import { type DeviceInfo, deviceScope, messageOf, type TrialResult } from '@tunefarm/plan';
+import { findKernel, withSpirv, withSpirvReference } from '@tunefarm/kernels';
+import { type DeviceInfo, deviceScope, messageOf, type TrialResult, targetTitles } from '@tunefarm/plan';
 import { listDevices, type RunnerCommand } from '@tunefarm/runner';
 import { buildSpace, nearestValid } from '@tunefarm/space';
 import { chooseHost, type HostOptions } from '../agent/hosts.ts';
@@ -15,10 +15,14 @@ interface Check {
   advice?: string;
 }
 
-const driverAdvice = [
-  'Install the OpenCL driver of your GPU, or PoCL to use the CPU (Debian and Ubuntu: sudo apt-get install pocl-opencl-icd).',
-  'If the library is somewhere else, name it in TUNEFARM_OPENCL_LIBRARY.',
-].join('\n');
+const driverAdvice = {
+  opencl:
+    'Install the OpenCL driver of your GPU, or PoCL to use the CPU (Debian and Ubuntu: sudo apt-get install pocl-opencl-icd).\n' +
+    'If the library is somewhere else, name it in TUNEFARM_OPENCL_LIBRARY.',
+  vulkan:
+    'Install the Vulkan 1.1 driver of your GPU (Debian and Ubuntu: sudo apt-get install mesa-vulkan-drivers).\n' +
+    'If the loader is somewhere else, name it in TUNEFARM_VULKAN_LIBRARY.',
+};
 
 export async function run(options: FarmOptions & HostOptions & { json?: boolean }): Promise<void> {
   const checks: Check[] = [];
@@ -28,30 +32,31 @@ export async function run(options: FarmOptions & HostOptions & { json?: boolean 
     if (!options.json) print(`${check.status.padEnd(8)}${lines.replaceAll('\n', `\n${' '.repeat(8)}`)}`);
   }
 
-  const { host, runner } = await chooseHost(options, 'doctor');
+  const { host, runners } = await chooseHost(options, 'doctor');
   const trouble = await host.reach().then(() => null, messageOf);
   if (host.remote)
     add({ subject: host.name, status: trouble ? 'failed' : 'ok', detail: trouble ?? 'it has the runner' });
-  const { devices, cards, attempts } = trouble
-    ? { devices: [], cards: [], attempts: [] }
-    : await listDevices(runner);
-  const tried = attempts.map(({ library, error }) => `${library}: ${error ?? 'loaded'}`).join('\n');
-  if (devices.length > 0) add({ subject: 'OpenCL', status: 'ok', detail: tried });
-  else if (!trouble)
-    add({
-      subject: 'OpenCL',
-      status: 'failed',
-      detail: `no library has a device\n${tried}`,
-      advice: driverAdvice,
-    });
-  for (const [index, device] of devices.entries()) {
-    add(await checkDevice(runner, device, index));
-    add(await checkSensors(host, device, cards[index] ?? null));
+  const listings = await Promise.all(
+    (trouble ? [] : runners).map(async (runner) => ({ runner, ...(await listDevices(runner)) })),
+  );
+  const devices = listings.flatMap((listing) => listing.devices);
+  for (const { runner, devices: own, cards, attempts } of listings) {
+    const subject = targetTitles[runner.api ?? 'opencl'];
+    const tried = attempts.map(({ library, error }) => `${library}: ${error ?? 'loaded'}`).join('\n');
+    const detail = `no library has a device\n${tried}`;
+    if (own.length > 0) add({ subject, status: 'ok', detail: tried });
+    else if (devices.length > 0) add({ subject, status: 'skipped', detail });
+    else add({ subject, status: 'failed', detail, advice: driverAdvice[runner.api ?? 'opencl'] });
+    for (const [index, device] of own.entries()) {
+      add(await checkDevice(runner, device, index));
+      add(await checkSensors(host, device, cards[index] ?? null));
+    }
   }
   add(await checkCoordinator(options));
 
   const ok = checks.every((check) => check.status !== 'failed');
-  if (options.json) printJson({ ok, libraries: attempts, devices, checks });
+  if (options.json)
+    printJson({ ok, libraries: listings.flatMap(({ attempts }) => attempts), devices, checks });
   if (!ok) process.exitCode = 1;
 }
 
@@ -70,8 +75,8 @@ async function runKernel(
   const results: TrialResult[] = [];
   const batch = {
     key: 'doctor',
-    workload: operation.workload(problem),
-    plans: [family!.plan(problem, config)],
+    workload: withSpirvReference(operation.workload(problem, device.api)),
+    plans: [withSpirv(family!.plan(problem, config, device.api))],
     deadlines: { buildMs: 60_000, runMs: 10_000 },
     bestMs: null,
     readFile: () => Promise.reject(new Error('A built-in workload has no files.')),

@@ -1,4 +1,4 @@
-import { networks, operations } from '@tunefarm/kernels';
+import { networks, operations, targetsOf } from '@tunefarm/kernels';
 import { formatValues } from '@tunefarm/plan';
 import { print, printJson } from '../print/text.ts';
 
@@ -23,6 +23,7 @@ export async function run({ json }: { json?: boolean }): Promise<void> {
           name: family.name,
           operation,
           description: family.description,
+          apis: targetsOf(family),
           presets: Object.keys(presets),
           defaultProblem: defaultProblem!,
           configPresets:
@@ -39,7 +40,10 @@ export async function run({ json }: { json?: boolean }): Promise<void> {
     );
     if (Object.keys(presets).length > 0) print(`  Presets: ${listPresets(Object.keys(presets))}`);
     const width = Math.max(...families.map((family) => family.name.length));
-    for (const family of families) print(`  ${family.name.padEnd(width)}  ${family.description}`);
+    for (const family of families)
+      print(
+        `  ${family.name.padEnd(width)}  ${family.description}${targetsOf(family).length > 1 ? ' (portable)' : ''}`,
+      );
     print('');
   }
   print(`Networks: ${networks.map(({ name }) => name).join(', ')}. With --json, every preset is listed.`);

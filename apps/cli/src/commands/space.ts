@@ -4,10 +4,12 @@ import {
   limitedSpace,
   parseProblem,
   prunedSpace,
+  refusalOf,
   specOperation,
   type Usage,
 } from '@tunefarm/kernels';
 import {
+  type Api,
   deviceScope,
   formatValues,
   genericDevice,
@@ -27,7 +29,7 @@ interface Subject {
   families: { name: string; define(): SpaceDefinition; usage?: Usage }[];
 }
 
-function subjectOf(kernel: string, problemText: string | undefined, limits: Limits): Subject {
+function subjectOf(kernel: string, problemText: string | undefined, limits: Limits, api: Api): Subject {
   const grid = isSpecFile(kernel) ? readGridSpec(kernel, filesAround(kernel).readFile) : undefined;
   if (isSpecFile(kernel) && !grid) {
     const file = readSpaceFile(kernel, filesAround(kernel).readFile);
@@ -39,7 +41,7 @@ function subjectOf(kernel: string, problemText: string | undefined, limits: Limi
   const { operation, families } = own ? { operation: own, families: own.families } : findKernel(kernel);
   const problem = parseProblem(operation, problemText ?? '');
   const applying = families.filter((family) => {
-    const refusal = family.refuses?.(problem);
+    const refusal = refusalOf(family, problem, api);
     if (refusal !== undefined) note(`${family.name} does not apply: ${refusal}`);
     return refusal === undefined;
   });
@@ -77,9 +79,9 @@ export async function run(
   kernel: string,
   options: { problem?: string; device?: string; pruning: boolean; json?: boolean } & Limits,
 ): Promise<void> {
-  const { problem, families } = subjectOf(kernel, options.problem, options);
   const { info: device, profile } =
     options.device === undefined ? { info: genericDevice } : findDevice(options.device);
+  const { problem, families } = subjectOf(kernel, options.problem, options, device.api);
   const spaces = families.map((family) =>
     measure(family, { ...problem, ...deviceScope(device) }, options.pruning ? profile : undefined),
   );

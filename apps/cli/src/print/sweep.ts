@@ -124,6 +124,18 @@ function sourceRows({ sources, best }: Model): string[] {
   return lines.length > 0 ? [row('Built on', lines.join('\n'))] : [];
 }
 
+function describeApis({ problem, opencl, vulkan, ratio, isTie }: SweepReport['apis'][number]): string {
+  const verdict = isTie
+    ? 'OpenCL and Vulkan tie'
+    : `${ratio > 1 ? 'Vulkan' : 'OpenCL'} is ${formatFigure(Math.max(ratio, 1 / ratio))}× as fast`;
+  const heading = ['One device, two APIs', formatValues(problem)].filter(Boolean).join(', ');
+  return [
+    `${heading}: ${verdict}`,
+    row('OpenCL', `${formatMs(opencl.timeMs)} on ${opencl.name}`),
+    row('Vulkan', `${formatMs(vulkan.timeMs)} on ${vulkan.name}`),
+  ].join('\n');
+}
+
 export function printSweep(report: SweepReport): void {
   for (const model of report.models) {
     const heading = [report.kernel, formatValues(model.problem), 'on', model.name].filter(Boolean).join(' ');
@@ -143,4 +155,5 @@ export function printSweep(report: SweepReport): void {
       ].join('\n'),
     );
   }
+  for (const pair of report.apis) print(`${describeApis(pair)}\n`);
 }

@@ -11,6 +11,8 @@ export async function trialAdvice(farm: Farm, id: number, chosen: string | undef
     requireSearch(farm, trial.searchId),
     readTrialDetails(farm.db, [id]),
   ]);
+  // The rules read OpenCL C.
+  if (model.info.api !== 'opencl') return { audience: '', choices: [], programs: [] };
   const audience = chosen
     ? { gpus: gpusNamed(chosen) }
     : { gpus: gpusOfDevice(model.info), device: model.info };

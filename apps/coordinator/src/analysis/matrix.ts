@@ -27,7 +27,7 @@ type Cell =
   | { state: 'pending' | 'pruned' | 'missing' };
 
 /** Each device model's winner: from the anchor's own sweep if it has one, else from its latest search. */
-async function findWinners(farm: Farm, anchor: SearchRow, peers: Peer[]): Promise<Winner[]> {
+export async function findWinners(farm: Farm, anchor: SearchRow, peers: Peer[]): Promise<Winner[]> {
   const finished = peers.filter((peer) => peer.state === 'done' && peer.searched);
   const searches = await Promise.all(finished.map(({ id }) => requireSearch(farm, id)));
   const own = searches.filter(({ sweepId }) => sweepId === anchor.sweepId);

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { apiPairs } from '../analysis/api-pairs.ts';
 import { driverUpdates } from '../analysis/driver-updates.ts';
 import { winnerMatrix } from '../analysis/matrix.ts';
 import { scatter } from '../analysis/scatter.ts';
@@ -15,6 +16,11 @@ export const compareRouter = router({
   matrix: viewerProcedure
     .input(z.object({ searchId: idSchema }))
     .query(({ ctx, input }) => winnerMatrix(ctx.farm, input.searchId)),
+
+  /** The winners of OpenCL and of Vulkan, on each GPU that has both for the kernel and problem of this search. */
+  apis: viewerProcedure
+    .input(z.object({ searchId: idSchema }))
+    .query(({ ctx, input }) => apiPairs(ctx.farm, input.searchId)),
 
   driverUpdates: viewerProcedure.query(({ ctx }) => driverUpdates(ctx.farm)),
 });

@@ -5,7 +5,7 @@ import { matchesSelector } from '../devices/selector.ts';
 import { isAvailable } from '../devices/status.ts';
 import { viewProfile } from '../probes/profile.ts';
 import { startProbes, stopProbes } from '../probes/start.ts';
-import { chooseModels } from '../sweeps/create.ts';
+import { chooseModels } from '../sweeps/choose-models.ts';
 import { memberProcedure, router, viewerProcedure } from './trpc.ts';
 
 const byModel = z.object({ modelId: z.string().max(200) });

@@ -1,5 +1,6 @@
 // Pure, and run by the planner thread. Nothing here may depend on the time or on ids, so that the same
 // results give the same bytes.
+
 import {
   type Bundle,
   type BundleOperation,
@@ -7,9 +8,10 @@ import {
   checksumOf,
   type TunedProblem,
 } from '@tunefarm/bundle/writing';
-import type { PackedWorkload, Problem } from '@tunefarm/plan';
+import { filesOf, type Problem } from '@tunefarm/plan';
 import { openKernel } from '../planner/kernel.ts';
 import type { Gathered, GatheredProblem } from './gather.ts';
+import { plansOf } from './plans.ts';
 import { guardedRecipe } from './recipes/guarded.ts';
 import { variantOf } from './recipes/variant.ts';
 
@@ -31,13 +33,13 @@ function operationOf(
   const { kernel } = problems.reduce((a, b) => (b.sweepId > a.sweepId ? b : a));
   const { operation } = openKernel(kernel);
   const defaults = { ...operation.completeProblem({}), ...operation.implied };
-  const tuned = problems.map(({ problem, flops, variants, results, workload }) => ({
+  const tuned = problems.map(({ problem, flops, variants, results, workloads }) => ({
     // Lookup compares whole problems. A value that is implied, or was gained since, is at its default.
     problem: { ...defaults, ...problem },
     flops,
     results,
     variants: variants.map((variant) => variantOf(problem, variant)),
-    workload,
+    workloads,
   }));
   return {
     name,
@@ -66,13 +68,10 @@ export function assembleBundle(
 /** Drops the sources that nothing uses, and adds the checksum. */
 function seal({ name, version, cutTo, models, operations, sources }: Contents): Bundle {
   const plans = operations.flatMap(({ problems, guarded }) => [
-    ...problems.flatMap(({ variants, workload }) => {
-      const { reference } = workload as PackedWorkload;
-      return [...variants.map(({ plan }) => plan), ...(reference?.kind === 'plan' ? [reference.plan] : [])];
-    }),
+    ...problems.flatMap(plansOf),
     ...(guarded ? [guarded.plan] : []),
   ]);
-  const hashes = plans.flatMap(({ programs }) => programs.map(({ sourceHash }) => sourceHash)).sort();
+  const hashes = plans.flatMap(filesOf).sort();
   const used = Object.fromEntries(hashes.map((hash) => [hash, sources[hash]!]));
   const bundle: Bundle = {
     format: bundleFormat,
@@ -92,8 +91,10 @@ function cutProblem(tuned: TunedProblem, modelIds: string[]): TunedProblem {
   const kept = [...tuned.variants.keys()].filter((index) =>
     results.some(({ slowdowns }) => typeof slowdowns[index] === 'number'),
   );
+  const keptApis: string[] = kept.map((index) => tuned.variants[index]!.plan.api);
   return {
     ...tuned,
+    workloads: Object.fromEntries(Object.entries(tuned.workloads).filter(([api]) => keptApis.includes(api))),
     results: results.map((result) => ({
       ...result,
       winner: kept.indexOf(result.winner),

@@ -17,6 +17,7 @@ import { z } from 'zod';
 import { modelsOf } from '../devices/models.ts';
 import { isAvailable } from '../devices/status.ts';
 import type { Farm } from '../farm.ts';
+import { speaksApi } from '../sweeps/choose-models.ts';
 import { createSweep } from '../sweeps/create.ts';
 import { sweepRequestSchema } from '../sweeps/request.ts';
 import type { GivenPlan } from './given-plans.ts';
@@ -43,9 +44,8 @@ async function workloadOf(
   farm: Farm,
   { sources }: Bundle,
   operation: string,
-  tuned: TunedProblem,
+  workload: PackedWorkload,
 ): Promise<Workload> {
-  const workload = tuned.workload as PackedWorkload;
   const { fills, reference } = workload;
   const data = [
     ...Object.values(fills).flatMap((fill) => (fill.kind === 'file' ? [fill.hash] : [])),
@@ -98,7 +98,7 @@ async function draftCheck(
       flops,
       config: choice.config,
       plan,
-      workload: await workloadOf(farm, bundle, operation, tuned),
+      workload: await workloadOf(farm, bundle, operation, tuned.workloads[model.info.api] as PackedWorkload),
     });
   }
   return { operation, model, plans, entries };
@@ -106,13 +106,20 @@ async function draftCheck(
 
 /** Queues one sweep for each operation and device model that is present. */
 export async function startCheck(farm: Farm, bundle: Bundle, selectors: Selector[], createdBy: string) {
-  const present = (await listDevices(farm.db)).filter((device) => isAvailable(farm, device));
+  const apis = bundle.models.map(({ device }) => device.api);
+  const present = (await listDevices(farm.db)).filter(
+    (device) => isAvailable(farm, device) && speaksApi(device, { apis }),
+  );
   const models = await keepModels(farm, modelsOf(present), selectors);
   if (models.length === 0) throw new InputError('No device is online to check the bundle on.');
   // All are drafted first, so that a bundle that is refused queues nothing.
   const drafts = [];
-  for (const operation of bundle.operations)
-    for (const model of models) drafts.push(await draftCheck(farm, bundle, operation, model));
+  for (const operation of bundle.operations) {
+    for (const model of models) {
+      const problems = operation.problems.filter(({ workloads }) => model.info.api in workloads);
+      drafts.push(await draftCheck(farm, bundle, { ...operation, problems }, model));
+    }
+  }
 
   const entries = [];
   for (const { operation, model, plans, entries: own } of drafts) {

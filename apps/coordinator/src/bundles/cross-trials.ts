@@ -30,12 +30,14 @@ function isFor({ settings }: SweepRow, { search }: Cell, candidate: Candidate): 
 
 /** Whether the config is valid on the cell's model, and still gives the plan that is in the bundle. */
 async function canRun(farm: Farm, { search }: Cell, candidate: Candidate): Promise<boolean> {
-  const { sweep } = candidate.cell.search;
+  const { sweep, model } = candidate.cell.search;
+  const { api } = search.model.info;
+  if (model.info.api !== api) return false;
   const { family, config, planHash } = candidate.trial;
   const kernel = await kernelOf(farm, sweep);
   if (
     !kernel.spec &&
-    (await farm.planner.run('currentPlanHash', family, search.problem, config)) !== planHash
+    (await farm.planner.run('currentPlanHash', family, search.problem, config, api)) !== planHash
   )
     return false;
   const request = { kernel, problem: search.problem, device: search.model.info, edits: sweep.settings.edits };

@@ -1,11 +1,21 @@
 // Reads from the database all that goes into a bundle.
+
 import type { BundleModel, Result } from '@tunefarm/bundle/writing';
-import { readFile, readTrialDetails, readWorkload } from '@tunefarm/db';
-import { InputError, type OkResult, type PackedWorkload, type Problem } from '@tunefarm/plan';
+import { readFile, readTrialDetails, readWorkload, type SearchRow } from '@tunefarm/db';
+import {
+  type Api,
+  apis,
+  filesOf,
+  InputError,
+  type OkResult,
+  type PackedWorkload,
+  type Problem,
+} from '@tunefarm/plan';
 import type { Farm } from '../farm.ts';
 import type { KernelRef } from '../planner/kernel.ts';
 import { kernelOf } from '../sweeps/request.ts';
 import { orderedConfig } from '../sweeps/views.ts';
+import { plansOf } from './plans.ts';
 import type { TimedVariant } from './recipes/variant.ts';
 import { cellsOf, describeSearch, type ProblemSurvey, type Survey } from './survey.ts';
 
@@ -16,7 +26,7 @@ export interface GatheredProblem {
   kernel: KernelRef;
   problem: Problem;
   flops: number | null;
-  workload: PackedWorkload;
+  workloads: Partial<Record<Api, PackedWorkload>>;
   variants: TimedVariant[];
   results: Result[];
 }
@@ -46,12 +56,15 @@ export function checkExportable(survey: Survey, allowUnverified: boolean): void 
 
 type KernelReader = (search: ProblemSurvey['rows'][number]['cell']['search']) => Promise<KernelRef>;
 
+const newestOf = (searches: SearchRow[]) => searches.toSorted((a, b) => b.sweepId - a.sweepId)[0];
+
 async function gatherProblem(
   farm: Farm,
   { candidates, rows }: ProblemSurvey,
   readKernel: KernelReader,
 ): Promise<GatheredProblem> {
-  const newest = rows.map(({ cell }) => cell.search).reduce((a, b) => (b.sweepId > a.sweepId ? b : a));
+  const searches = rows.map(({ cell }) => cell.search);
+  const newest = newestOf(searches)!;
   const details = await readTrialDetails(
     farm.db,
     candidates.map(({ trial }) => trial.id),
@@ -81,14 +94,18 @@ async function gatherProblem(
     };
   });
   const { sweep, problem, flops } = newest;
-  const workload = await readWorkload(farm.db, newest.id);
+  const workloads: GatheredProblem['workloads'] = {};
+  for (const api of apis) {
+    const latest = newestOf(searches.filter(({ model }) => model.info.api === api));
+    if (latest) workloads[api] = await readWorkload(farm.db, latest.id);
+  }
   return {
     operation: sweep.operation,
     sweepId: sweep.id,
     kernel: await readKernel(newest),
     problem,
     flops,
-    workload,
+    workloads,
     variants,
     results,
   };
@@ -103,12 +120,8 @@ export async function gather(farm: Farm, survey: Survey): Promise<Gathered> {
   const problems: GatheredProblem[] = [];
   for (const problem of survey.problems) problems.push(await gatherProblem(farm, problem, readKernel));
 
-  const plans = problems.flatMap(({ variants, workload: { reference } }) => [
-    ...variants.map(({ plan }) => plan),
-    ...(reference?.kind === 'plan' ? [reference.plan] : []),
-  ]);
   const sources = new Map<string, string>();
-  for (const hash of new Set(plans.flatMap(({ programs }) => programs.map(({ sourceHash }) => sourceHash)))) {
+  for (const hash of new Set(problems.flatMap(plansOf).flatMap(filesOf))) {
     sources.set(hash, (await readFile(farm.db, hash))!.toString());
   }
   const models = new Map(cellsOf(survey).map(({ search }) => [search.modelId, search.model]));

@@ -53,6 +53,7 @@ export function givenOperation(name: string, plans: GivenPlan[]): Operation {
       {
         name,
         description,
+        targets: [...new Set(plans.map(({ plan }) => plan.api))],
         space: (problem) => ({
           parameters: Object.entries(given(problem).config).map(([key, value]) => ({
             name: key,

@@ -1,9 +1,12 @@
 // The bundle format, for schemas/bundle.schema.json and for bundles that come from outside.
+
 import { type Bundle, bundleFormat, type Formula, type Operator, operators } from '@tunefarm/bundle/writing';
 import {
+  apis,
   configSchema,
   deviceInfoSchema,
   elementTypeSchema,
+  filesOf,
   hashSchema,
   packedPlanSchema,
   packedWorkloadSchema,
@@ -11,6 +14,7 @@ import {
 } from '@tunefarm/plan';
 import { z } from 'zod';
 import { bundleNameSchema } from './names.ts';
+import { plansOf } from './plans.ts';
 
 const operatorsWith = (count: number) =>
   z.enum((Object.keys(operators) as Operator[]).filter((name) => operators[name].length === count));
@@ -106,9 +110,9 @@ const tunedProblem = z.object({
   variants: z
     .array(recipe.extend({ family: z.string(), config: configSchema, anySize: anySize.optional() }))
     .describe("A variant's own plan is the one that was timed, and is valid for this problem alone."),
-  workload: packedWorkloadSchema.describe(
-    'The inputs, reference and tolerance, for verifying the plans again.',
-  ),
+  workloads: z
+    .partialRecord(z.enum(apis), packedWorkloadSchema)
+    .describe('For each API: the inputs, reference and tolerance, for verifying the plans again.'),
 });
 
 const operation = z.object({
@@ -137,22 +141,20 @@ const shape = z
       z.object({ id: z.string(), name: z.string(), device: deviceInfoSchema.omit({ extensions: true }) }),
     ),
     operations: z.array(operation),
-    sources: z.record(hashSchema, z.string()).describe('By SHA-256.'),
+    sources: z.record(hashSchema, z.string()).describe('By SHA-256. SPIR-V is among them, in base64.'),
   })
   .meta({ title: 'tunefarm bundle' });
 
 function hangsTogether({ models, operations, sources }: z.infer<typeof shape>): boolean {
   return operations
     .flatMap(({ problems }) => problems)
-    .every(({ results, variants, workload: { reference } }) => {
-      const plans = [
-        ...variants.map((variant) => variant.plan),
-        ...(reference?.kind === 'plan' ? [reference.plan] : []),
-      ];
+    .every((tuned) => {
+      const { results, variants } = tuned;
       return (
-        plans.every(({ programs }) =>
-          programs.every(({ sourceHash }) => Object.hasOwn(sources, sourceHash)),
-        ) &&
+        plansOf(tuned)
+          .flatMap(filesOf)
+          .every((hash) => Object.hasOwn(sources, hash)) &&
+        variants.every(({ plan }) => Object.hasOwn(tuned.workloads, plan.api)) &&
         results.every(
           ({ model, winner, slowdowns }) =>
             models.some(({ id }) => id === model) &&

@@ -2,7 +2,9 @@ import type { ModelRow } from '@tunefarm/db';
 import type { DeviceInfo } from '@tunefarm/plan';
 
 /** Many Adrenos call themselves only "QUALCOMM Adreno(TM)", and give the model after the C version. */
-export function modelName({ name, cVersion }: DeviceInfo): string {
+export function modelName({ api, name, cVersion }: DeviceInfo): string {
+  // One GPU often has the same name in both APIs.
+  if (api === 'vulkan') return `${name.trim()} (Vulkan)`;
   const model = /^OpenCL C \S+ .*?(\S*\d\S*)\s*$/.exec(cVersion)?.[1];
   return model && !/\d/.test(name) ? `${name.trim()} ${model}` : name.trim();
 }

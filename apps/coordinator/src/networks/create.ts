@@ -54,10 +54,19 @@ export async function createNetwork(
   const problemsOf = (name: string) =>
     distinct.filter(({ operation }) => operation === name).map(({ problem }) => problem);
 
+  // A device that lacks one layer could not run the network.
+  const apis = await farm.planner.run(
+    'commonApis',
+    operations.map((name) => ({
+      kernel: { name, spec: null, families: chosen.get(name) },
+      problems: problemsOf(name),
+    })),
+  );
   const sweeps: PreparedSweep[] = [];
   for (const kernel of operations) {
     const own = {
       kernel,
+      apis,
       problems: problemsOf(kernel),
       families: chosen.get(kernel),
       budget: { patience },

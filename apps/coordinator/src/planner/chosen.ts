@@ -1,4 +1,4 @@
-import type { Family } from '@tunefarm/kernels';
+import { type Family, refusalOf } from '@tunefarm/kernels';
 import {
   type Config,
   canonicalJson,
@@ -34,13 +34,14 @@ function misfit(family: Family, problem: Problem, { preset, config }: Choice): s
 }
 
 /** A choice that names no family is for each that has its preset and its parameters. */
-function familiesFor(all: readonly Family[], problem: Problem, choice: Choice): Family[] {
+function familiesFor({ kernel, problem, device }: SpaceRequest, choice: Choice): Family[] {
+  const { families: all } = openKernel(kernel);
   const named = all.filter(({ name }) => choice.family === undefined || name === choice.family);
   if (named.length === 0) {
     const names = all.map(({ name }) => name);
     throw new InputError(`This sweep has no family "${choice.family}".${didYouMean(choice.family!, names)}`);
   }
-  const applying = named.filter((family) => family.refuses?.(problem) === undefined);
+  const applying = named.filter((family) => refusalOf(family, problem, device.api) === undefined);
   const misfits = applying.map((family) => misfit(family, problem, choice));
   if (applying.length > 0 && misfits.every(Boolean)) throw new InputError(misfits.join('\n'));
   return applying.filter((_, index) => !misfits[index]);
@@ -60,9 +61,8 @@ function pointOf(family: Family, space: Space, problem: Problem, { preset, confi
 
 /** Those of the configs that a sweep names which are valid for this problem and device, each once. */
 export function validChosen(request: SpaceRequest, chosen: Choice[]): Candidate[] {
-  const { families } = openKernel(request.kernel);
   const valid = chosen.flatMap((choice) =>
-    familiesFor(families, request.problem, choice).flatMap((family) => {
+    familiesFor(request, choice).flatMap((family) => {
       const space = spaceOf(family, request);
       const point = pointOf(family, space, request.problem, choice);
       return !point.includes(-1) && space.contains(point)
@@ -75,7 +75,7 @@ export function validChosen(request: SpaceRequest, chosen: Choice[]): Candidate[
 
 /** Why a config that `validChosen` leaves out is not valid. */
 export function whyInvalid(request: SpaceRequest, choice: Choice): string {
-  const reasons = familiesFor(openKernel(request.kernel).families, request.problem, choice).map((family) => {
+  const reasons = familiesFor(request, choice).map((family) => {
     const space = spaceOf(family, request);
     const point = pointOf(family, space, request.problem, choice);
     const unlisted = space.parameters[point.indexOf(-1)];

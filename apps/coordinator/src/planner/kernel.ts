@@ -10,9 +10,14 @@ import {
   operations,
   parseProblem,
   specOperation,
+  targetsOf,
+  withSpirv,
+  withSpirvReference,
 } from '@tunefarm/kernels';
 import {
   type AnySpec,
+  type Api,
+  apis,
   type Config,
   canonicalJson,
   checkBuildOptions,
@@ -51,6 +56,19 @@ export function familiesByOperation(wanted: string[], names: string[]): Map<stri
   return new Map(entries.filter(([, own]) => own.length > 0));
 }
 
+/** The APIs on which each of these kernels has a family that applies to each of its problems. */
+export function commonApis(wanted: { kernel: KernelRef; problems: Problem[] }[]): Api[] {
+  const runsOn = (api: Api, kernel: KernelRef, problem: Problem) => {
+    const { families } = openKernel(kernel);
+    const applying = families.filter((family) => family.refuses?.(problem) === undefined);
+    // Where none applies, their own reasons say more than their API would.
+    return (applying.length > 0 ? applying : families).some((family) => targetsOf(family).includes(api));
+  };
+  return apis.filter((api) =>
+    wanted.every(({ kernel, problems }) => problems.every((problem) => runsOn(api, kernel, problem))),
+  );
+}
+
 /** The spec sees the uploaded files and no others. */
 export function resolveSpec(entry: string, uploads: Map<string, Uint8Array>) {
   return readSpec(entry, (path) => uploads.get(path));
@@ -71,10 +89,10 @@ export function resolveProblems(kernel: KernelRef, given: (string | Problem)[]) 
   };
 }
 
-export function makeWorkload(kernel: KernelRef, problem: Problem, limits: Limits = {}) {
+export function makeWorkload(kernel: KernelRef, problem: Problem, api: Api, limits: Limits = {}) {
   const { operation } = openKernel(kernel);
   const sources = new Map<string, string>();
-  const workload = limitedWorkload(operation, problem, limits);
+  const workload = withSpirvReference(limitedWorkload(operation, problem, limits, api));
   const { reference } = workload;
   for (const { options } of reference?.kind === 'plan' ? reference.plan.programs : [])
     checkBuildOptions(options);
@@ -87,9 +105,11 @@ export function makeWorkload(kernel: KernelRef, problem: Problem, limits: Limits
 }
 
 /** The hash of the plan that a config gives today; null when it gives none any more. */
-export function currentPlanHash(family: string, problem: Problem, config: Config): string | null {
+export function currentPlanHash(family: string, problem: Problem, config: Config, api: Api): string | null {
   try {
-    return hashJson(packPlan(findKernel(family).families[0]!.plan(problem, config), new Map()));
+    return hashJson(
+      packPlan(withSpirv(findKernel(family).families[0]!.plan(problem, config, api)), new Map()),
+    );
   } catch {
     return null;
   }

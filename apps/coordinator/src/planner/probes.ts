@@ -1,4 +1,4 @@
-import type { Family } from '@tunefarm/kernels';
+import { type Family, refusalOf } from '@tunefarm/kernels';
 import type { Config, Fill, PackedPlan, PackedWorkload } from '@tunefarm/plan';
 import { hashJson, packPlan } from '@tunefarm/plan/hash';
 import { openKernel } from './kernel.ts';
@@ -16,7 +16,7 @@ export function makeProbes({ kernel, problem, device }: SpaceRequest) {
   const fills: Record<string, Fill> = {};
   const probes: ModelProbe[] = [];
   for (const family of openKernel(kernel).families) {
-    if (!family.model || family.refuses?.(problem) !== undefined) continue;
+    if (!family.model || refusalOf(family, problem, device.api) !== undefined) continue;
     const wanted = family.model.probes(problem, device);
     Object.assign(fills, wanted.fills);
     for (const [name, whole] of Object.entries(wanted.plans)) {

@@ -1,4 +1,4 @@
-import { type Family, limitedSpace, prunedSpace } from '@tunefarm/kernels';
+import { type Family, limitedSpace, prunedSpace, refusalOf } from '@tunefarm/kernels';
 import {
   canonicalJson,
   type DeviceInfo,
@@ -70,7 +70,7 @@ export function summariseSpaces(request: SpaceRequest): { spaces: SpaceSummary[]
   const spaces: SpaceSummary[] = [];
   const reasons: string[] = [];
   for (const family of families) {
-    const refusal = family.refuses?.(request.problem);
+    const refusal = refusalOf(family, request.problem, request.device.api);
     if (refusal !== undefined) {
       reasons.push(`${family.name}: ${refusal}`);
       continue;

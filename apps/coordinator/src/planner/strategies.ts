@@ -1,5 +1,6 @@
-import type { Family } from '@tunefarm/kernels';
+import { type Family, ShaderError, withSpirv } from '@tunefarm/kernels';
 import {
+  type Api,
   checkBuildOptions,
   InputError,
   type PackedPlan,
@@ -42,12 +43,13 @@ export interface History {
 }
 
 export type Proposal = Candidate &
-  ({ plan: PackedPlan; predictedMs?: number } | { plan: null; refusal: string });
+  ({ plan: PackedPlan; predictedMs?: number } | { plan: null; refusal: string; buildLog?: string });
 
 interface Running {
   search: Search;
   families: readonly Family[];
   problem: Problem;
+  api: Api;
   maxWorkspace: number | undefined;
   predictors: Map<string, FamilySpace['predict']>;
   /** How many trials each source has, by family and name. */
@@ -100,6 +102,7 @@ export function startStrategy(searchId: number, start: StrategyStart): void {
     search,
     families,
     problem,
+    api: start.device.api,
     maxWorkspace,
     predictors,
     sourceSizes,
@@ -133,7 +136,7 @@ export function propose(searchId: number, history: History, count: number) {
 function planFor(state: Running, candidate: Candidate, sources: Map<string, string>): Proposal {
   const family = state.families.find(({ name }) => name === candidate.family)!;
   try {
-    const plan = family.plan(state.problem, candidate.config);
+    const plan = family.plan(state.problem, candidate.config, state.api);
     for (const { options } of plan.programs) checkBuildOptions(options);
     const workspace = workspaceBytes(plan);
     if (workspace > (state.maxWorkspace ?? workspace)) {
@@ -142,9 +145,14 @@ function planFor(state: Running, candidate: Candidate, sources: Map<string, stri
       );
     }
     const predictedMs = state.predictors.get(family.name)?.(candidate.config);
-    return { ...candidate, plan: packPlan(plan, sources), predictedMs };
+    return { ...candidate, plan: packPlan(withSpirv(plan), sources), predictedMs };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return { ...candidate, plan: null, refusal: error.message };
+    return {
+      ...candidate,
+      plan: null,
+      refusal: error.message,
+      ...(error instanceof ShaderError && { buildLog: error.log }),
+    };
   }
 }

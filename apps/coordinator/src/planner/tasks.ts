@@ -10,6 +10,7 @@ export { findPrunedCells } from './cells.ts';
 export { validChosen, whyInvalid } from './chosen.ts';
 export { describeKernel } from './describe.ts';
 export {
+  commonApis,
   currentPlanHash,
   familiesByOperation,
   makeWorkload,

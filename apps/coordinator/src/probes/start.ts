@@ -78,6 +78,7 @@ export function startProbes(farm: Farm, model: ModelRow, order: Order): Promise<
 export async function probeIfNew(farm: Farm, { model, enrolledAt }: DeviceRow): Promise<void> {
   // A farm's first sweep often comes just after its first device.
   const hasSettled = Date.now() - enrolledAt.getTime() > farm.leaseMs / 10;
+  if (model.info.api !== 'opencl') return;
   if (!farm.probedModels || farm.probedModels.has(model.id) || !hasSettled) return;
   await farm.inTurn(`probes-${model.id}`, async () => {
     const known = [

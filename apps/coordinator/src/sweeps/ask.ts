@@ -16,7 +16,7 @@ import {
   updateSearch,
   withSearchLocked,
 } from '@tunefarm/db';
-import { canonicalJson, countValid, InputError } from '@tunefarm/plan';
+import { canonicalJson, countValid, InputError, type TrialResult } from '@tunefarm/plan';
 import { mayServe } from '../devices/status.ts';
 import type { Farm } from '../farm.ts';
 import { PlannerError } from '../planner/client.ts';
@@ -84,6 +84,11 @@ async function propose(farm: Farm, search: SearchRow) {
   return planner.run('propose', search.id, history, count);
 }
 
+function refusedResult({ refusal, buildLog }: Extract<Proposal, { plan: null }>): TrialResult {
+  if (buildLog === undefined) return failureWithoutRun('launch-error', refusal);
+  return { ...failureWithoutRun('compile-error', refusal), buildLog };
+}
+
 /** Stores asks, answers those that need no device, and returns the ids of the rest. */
 async function storeAsks(tx: Queries, search: SearchRow, proposals: Proposal[]): Promise<number[]> {
   const trials = await insertAsks(tx, search, proposals);
@@ -101,7 +106,7 @@ async function storeAsks(tx: Queries, search: SearchRow, proposals: Proposal[]):
       answers.push({
         ...target,
         deviceId: null,
-        result: failureWithoutRun('launch-error', proposal.refusal),
+        result: refusedResult(proposal),
       });
     } else if (!original || original.id === trial.id) {
       toMeasure.push(trial.id);

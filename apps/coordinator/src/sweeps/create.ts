@@ -1,31 +1,19 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import {
   type DeviceRow,
-  findDevices,
   insertSearches,
   insertSweep,
-  listDevices,
-  type ModelRow,
   type NewSearch,
   type NewSweep,
   type Queries,
   type SweepRow,
   storeFiles,
 } from '@tunefarm/db';
-import {
-  type Budget,
-  formatValues,
-  genericDevice,
-  InputError,
-  type Problem,
-  type SweepSettings,
-} from '@tunefarm/plan';
+import { type Budget, genericDevice, InputError, type Problem, type SweepSettings } from '@tunefarm/plan';
 import { findStrategy } from '@tunefarm/search';
-import { modelsOf } from '../devices/models.ts';
-import { matchesSelector } from '../devices/selector.ts';
-import { isAvailable, mayServe } from '../devices/status.ts';
+import { mayServe } from '../devices/status.ts';
 import type { Farm } from '../farm.ts';
 import type { KernelRef } from '../planner/kernel.ts';
+import { chooseModels, speaksApi } from './choose-models.ts';
 import { failSweep, settleSweep } from './life-cycle.ts';
 import { prepareSearches } from './prepare.ts';
 import { kernelOf, readRequestedKernel, type SweepRequest } from './request.ts';
@@ -36,61 +24,6 @@ const defaultTrials = 100;
 function completeBudget({ budget, strategy, configs }: SweepRequest): Budget {
   const limited = Object.values(budget).some((limit) => limit !== undefined);
   return limited || strategy === 'exhaustive' || configs ? budget : { trials: defaultTrials };
-}
-
-/**
- * The device models that a sweep runs on. One whose devices are all away is left out, so that a phone in a
- * drawer holds nobody up, unless there is no other: then the sweep waits for it.
- */
-export async function chooseModels(
-  farm: Farm,
-  { selector, objective }: Pick<SweepSettings, 'selector' | 'objective'>,
-): Promise<{ models: ModelRow[]; warnings: string[] }> {
-  const devices = await listDevices(farm.db);
-  const matching = devices.filter((device) => matchesSelector(device, selector));
-  if (matching.length === 0 && devices.length > 0) {
-    const known = devices
-      .slice(0, 20)
-      .map(
-        ({ model, labels }) =>
-          `\n  ${formatValues({ api: model.info.api, vendor: model.info.vendor, model: model.name, ...labels })}`,
-      );
-    throw new InputError(
-      `No device matches ${formatValues(selector)}. The farm has:${[...new Set(known)].join('')}`,
-    );
-  }
-  const able = objective === 'energy' ? await measuringEnergy(farm, matching) : matching;
-  const present = able.filter((device) => isAvailable(farm, device));
-  const models = modelsOf(present.length > 0 ? present : able);
-  const warnings = modelsOf(matching)
-    .filter((model) => !models.some(({ id }) => id === model.id))
-    .map(({ id, name }) => {
-      const reason = able.some(({ modelId }) => modelId === id)
-        ? 'it is offline or paused'
-        : 'it cannot measure energy';
-      return `${name} is left out: ${reason}.`;
-    });
-  return { models, warnings };
-}
-
-/** A device tells its sensors when it first asks for work, which one that has just enrolled is about to do. */
-async function measuringEnergy(farm: Farm, devices: DeviceRow[]): Promise<DeviceRow[]> {
-  let known = devices;
-  const isSilent = (device: DeviceRow) => device.lastAskedAt === null && isAvailable(farm, device);
-  for (
-    const until = Date.now() + farm.leaseMs / 3;
-    known.some(isSilent) && Date.now() < until;
-    await sleep(100)
-  ) {
-    known = await findDevices(
-      farm.db,
-      devices.map(({ id }) => id),
-    );
-  }
-  const able = known.filter(({ sensors }) => sensors.powerW !== undefined);
-  if (able.length > 0 || devices.length === 0) return able;
-  const names = modelsOf(devices).map(({ name }) => name);
-  throw new InputError(`Energy cannot be the objective: no power sensor can be read on ${names.join(', ')}.`);
 }
 
 /** A sweep that has passed every check, and is not stored yet. */
@@ -132,6 +65,7 @@ export async function prepareSweep(farm: Farm, request: SweepRequest): Promise<P
   const { kernel, operation, problems, warnings } = await narrowKernel(farm, read.kernel, request, given);
   const settings = {
     ...asked,
+    apis: asked.apis ?? (await farm.planner.run('commonApis', [{ kernel, problems }])),
     problems,
     families: kernel.families,
     edits: base && asked.edits.length === 0 ? base.settings.edits : asked.edits,
@@ -149,7 +83,7 @@ export async function prepareSweep(farm: Farm, request: SweepRequest): Promise<P
       ...settings,
       kernel,
       problem: problems[0]!,
-      device: genericDevice,
+      device: { ...genericDevice, api: settings.apis[0] ?? 'opencl' },
     });
   }
   await storeFiles(farm.db, files);
@@ -193,7 +127,9 @@ export async function adoptWaitingSweeps(
 ): Promise<boolean> {
   const matching = waiting.filter(
     ({ id, settings }) =>
-      id >= farm.firstSweepId && mayServe(device, { ...settings, modelId: device.modelId }),
+      id >= farm.firstSweepId &&
+      speaksApi(device, settings) &&
+      mayServe(device, { ...settings, modelId: device.modelId }),
   );
   for (const sweep of matching) {
     try {

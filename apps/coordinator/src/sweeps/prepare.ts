@@ -1,5 +1,13 @@
 import { type ModelRow, type NewSearch, storeFiles } from '@tunefarm/db';
-import { countValid, formatValues, InputError, type SweepSettings } from '@tunefarm/plan';
+import {
+  type Api,
+  countValid,
+  formatValues,
+  InputError,
+  type Limits,
+  type Problem,
+  type SweepSettings,
+} from '@tunefarm/plan';
 import type { Farm } from '../farm.ts';
 import type { KernelRef } from '../planner/kernel.ts';
 import type { SpaceRequest } from '../planner/spaces.ts';
@@ -26,6 +34,15 @@ async function survey(farm: Farm, request: SpaceRequest, configs: SweepSettings[
   return { spaces, whyNone: why, count, needsProbes: false };
 }
 
+async function prepareWorkload(farm: Farm, kernel: KernelRef, problem: Problem, api: Api, limits?: Limits) {
+  const { sources, ...made } = await farm.planner.run('makeWorkload', kernel, problem, api, limits);
+  if (limits?.maxError !== undefined && !made.workload.reference) {
+    throw new InputError(`${kernel.name} has no reference, so there is no error to limit.`);
+  }
+  await storeFiles(farm.db, sources);
+  return made;
+}
+
 /** Builds the spaces and workloads, and refuses a problem for which no device model has a valid config. */
 export async function prepareSearches(
   farm: Farm,
@@ -46,17 +63,11 @@ export async function prepareSearches(
       const subject = [kernel.name, formatValues(problem), 'on', models[0]!.name].filter(Boolean).join(' ');
       throw new InputError(`There is nothing to try for ${subject}.\n${surveys[0]!.whyNone}`);
     }
-    const { workload, sources, flops, maxError } = await farm.planner.run(
-      'makeWorkload',
-      kernel,
-      problem,
-      limits,
-    );
-    if (limits?.maxError !== undefined && !workload.reference) {
-      throw new InputError(`${kernel.name} has no reference, so there is no error to limit.`);
-    }
-    await storeFiles(farm.db, sources);
+    const made = new Map<Api, Awaited<ReturnType<typeof prepareWorkload>>>();
     for (const [index, { spaces, whyNone, count, needsProbes }] of surveys.entries()) {
+      const { api } = models[index]!.info;
+      if (!made.has(api)) made.set(api, await prepareWorkload(farm, kernel, problem, api, limits));
+      const { workload, flops, maxError } = made.get(api)!;
       searches.push({
         modelId: models[index]!.id,
         problem,

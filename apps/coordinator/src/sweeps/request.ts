@@ -70,8 +70,8 @@ export const sweepRequestSchema = z.strictObject({
 });
 type PublicRequest = z.infer<typeof sweepRequestSchema>;
 
-/** The farm's own sweeps may also have a purpose, and a file of plans for a kernel. */
-export interface SweepRequest extends Omit<PublicRequest, 'kernel'>, Pick<SweepSettings, 'purpose'> {
+/** The farm's own sweeps may also have a purpose, fewer APIs than their kernel, and a file of plans for a kernel. */
+export interface SweepRequest extends Omit<PublicRequest, 'kernel'>, Pick<SweepSettings, 'purpose' | 'apis'> {
   kernel: PublicRequest['kernel'] | { name: string; plansHash: string };
 }
 

@@ -26,7 +26,13 @@ export async function stalenessOf(
   if (sourceHash !== null)
     return (await latestSourceHash(farm.db, operation)) === sourceHash ? null : 'source';
   const { family, config, planHash } = winner.trial;
-  return (await farm.planner.run('currentPlanHash', family, search.problem, config)) === planHash
+  return (await farm.planner.run(
+    'currentPlanHash',
+    family,
+    search.problem,
+    config,
+    search.model.info.api,
+  )) === planHash
     ? null
     : 'source';
 }

@@ -7,6 +7,7 @@ import { api, polled, queryClient, type SweepSummary } from '../api/client.ts';
 import { NoSweeps } from '../sweeps/no-sweeps.tsx';
 import { Card, Loaded, Page } from '../ui/layout.tsx';
 import { changeUrl, useUrl } from '../ui/url-state.ts';
+import { ApiPairs } from './api-pairs.tsx';
 import { DriverUpdates } from './driver-updates.tsx';
 import { WinnerMatrix } from './matrix.tsx';
 import { ScatterFigure } from './scatter.tsx';
@@ -54,6 +55,7 @@ function Comparison({ sweeps }: { sweeps: SweepSummary[] }) {
           </NoSweeps>
         </Card>
       )}
+      {a && <ApiPairs side={a} />}
       {a && <WinnerMatrix side={a} />}
     </>
   );

@@ -56,15 +56,22 @@ function DeviceDetails({ device }: { device: Device }) {
           ['Labels', <Values key="labels" values={labels} />],
           ['Device model', `${info.vendor}, ${info.type.toUpperCase()}, id ${modelId}`],
           ['Driver', info.driverVersion],
-          ['Versions', `${info.version}; ${info.cVersion}`],
+          ['Versions', [info.version, info.cVersion].filter(Boolean).join('; ')],
           [
             'Compute',
-            `${formatCount(info.computeUnits)} units at ${formatCount(info.clockMHz)} MHz, groups of up to ${formatCount(info.maxWorkGroupSize)} items`,
+            // Vulkan seldom tells the first, and never the second.
+            [
+              info.computeUnits > 0 && `${formatCount(info.computeUnits)} units`,
+              info.clockMHz > 0 && `${formatCount(info.clockMHz)} MHz`,
+              `groups of up to ${formatCount(info.maxWorkGroupSize)} items`,
+            ]
+              .filter(Boolean)
+              .join(', '),
           ],
           ['Memory', `${formatBytes(info.globalMemSize)} global, ${formatBytes(info.localMemSize)} local`],
         ]}
       />
-      <DeviceProfile device={device} />
+      {info.api === 'opencl' && <DeviceProfile device={device} />}
       <Loaded query={trials}>
         {(rows) => (
           <TableCard

@@ -16,7 +16,7 @@ export const vendors: readonly (readonly [vendor: string, patterns: string])[] =
 export const fillerWords = 'r |tm |nvidia |geforce |amd |ati |intel |qualcomm |mesa |pthread |cpu ';
 
 /** From these words on, a name describes the driver. */
-export const driverWords = 'radeonsi |xnack |sramecc ';
+export const driverWords = 'radeonsi |radv |xnack |sramecc ';
 
 /** Whole names that many different GPUs share. */
 export const vagueNames =

@@ -18,6 +18,11 @@ const reserved = new Set(
 export const glslName = (name: string): string =>
   reserved.has(name) || /^(d?mat|[biud]?vec)[234](x[234])?$/.test(name) ? `${name}_` : name;
 
+function inGlsl(word: string): string {
+  if (word === 'fmax') return 'max';
+  return reserved.has(word) ? glslName(word) : word;
+}
+
 /** A storage buffer, whose elements the shader reaches as `name[index]`. */
 export function declareBinding(binding: number, name: string, type: string, isWritten: boolean): string {
   const access = isWritten ? '' : 'readonly ';
@@ -53,9 +58,7 @@ export function glslIn(precision: Precision): Dialect {
   function define(kernel: Kernel): Code {
     const { writes, scalars = {}, localArrays = [] } = kernel;
     const body = linesOf(kernel.body).map((line) =>
-      line.startsWith('//')
-        ? line
-        : line.replace(/\w+/g, (word) => (word === 'fmax' ? 'max' : glslName(word))),
+      /^\s*\/\//.test(line) ? line : line.replace(/\w+/g, inGlsl),
     );
     const text = body.join('\n');
     return [

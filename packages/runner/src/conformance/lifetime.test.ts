@@ -4,19 +4,33 @@ import { readFileSync } from 'node:fs';
 import { isRunning } from '@tunefarm/plan/process';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { encodeFrame, frameReader } from '../frames.ts';
-import { emulatedRunner, launchOf, library, runnerRig, runOf, start } from './runners.test-support.ts';
+import {
+  emulatedRunner,
+  launchOf,
+  libraryOf,
+  runnerRig,
+  runOf,
+  shader,
+  start,
+} from './runners.test-support.ts';
 
-const { runners, driver } = await runnerRig();
+const { runners, vulkan, driver } = await runnerRig();
 const endless = 'kernel void k(volatile global int *x) { while (*x == 0); }';
 
+// Lavapipe ends any loop after 65,535 rounds, so there it is the number of groups that takes for ever.
+const longShader = shader(
+  'layout(binding = 0) volatile buffer X { int x; }; void main() { while (x == 0); }',
+);
+
 /** A runner under a parent that leads a process group, as a command in a terminal does. */
-async function startUnderParent({ command, args }, env = {}) {
+async function startUnderParent({ command, args: own, api }, env = {}) {
+  const args = api === 'vulkan' ? [...own, '--vulkan'] : own;
   const script = `
     process.on('SIGINT', () => console.error('interrupted'));
     const [command, ...args] = process.argv.slice(1);
     process.send(require('child_process').spawn(command, args, { stdio: 'inherit' }).pid);`;
   const options = { detached: true, env: { ...process.env, ...env }, stdio: ['pipe', 'pipe', 'pipe', 'ipc'] };
-  const parent = spawn(process.execPath, ['-e', script, command, ...args], options);
+  const parent = spawn(process.execPath, ['-e', script, '--', command, ...args], options);
   onTestFinished(() => parent.kill('SIGKILL'));
   const [pid] = await once(parent, 'message');
   parent.stdout.on(
@@ -37,35 +51,42 @@ async function startUnderParent({ command, args }, env = {}) {
   return { parent, pid, ask, expectGone };
 }
 
-describe.each(runners)('the life of a runner in $name', (runner) => {
+describe.each([...runners, vulkan])('the life of a runner in $name', (runner) => {
   test('it reports an endless kernel, and dies in the middle of it when its input ends', async () => {
     const { parent, ask, expectGone } = await startUnderParent(runner);
-    await ask({ command: 'open', library, deviceIndex: 0 });
-    await ask({ command: 'build', id: 1, options: [] }, Buffer.from(endless));
+    await ask({ command: 'open', library: libraryOf(runner), deviceIndex: 0 });
+    await ask(
+      { command: 'build', id: 1, options: [] },
+      runner === vulkan ? longShader : Buffer.from(endless),
+    );
     await ask({ command: 'allocateBuffer', id: 2, type: 'int', length: 1, guardByte: null });
     await ask({ command: 'write', memory: 2, content: { byte: 0 } });
-    const notice = await ask({ command: 'run', ...runOf(launchOf(1, 'k', 2)), watch: true });
+    const notice = await ask({
+      command: 'run',
+      ...runOf({ ...launchOf(1, 'k', 2), global: [60_000, 60_000], local: [1, 1] }),
+      watch: true,
+    });
     expect(notice.runningMs).toBeGreaterThan(0);
     parent.stdin.end();
     await expectGone();
   });
 
-  test('it dies with its parent while a driver blocks it', async () => {
-    const { parent, ask, expectGone } = await startUnderParent(runner, { FAULT_LIST: 'hang' });
-    ask({ command: 'list', library: driver.path });
-    await once(parent.stderr, 'data');
-    parent.kill('SIGKILL');
-    await expectGone();
-  });
-
   test('it outlives a Ctrl-C, and may leave no core file', async () => {
     const { parent, pid, ask } = await startUnderParent(runner);
-    await ask({ command: 'open', library, deviceIndex: 0 });
+    await ask({ command: 'open', library: libraryOf(runner), deviceIndex: 0 });
     process.kill(-parent.pid, 'SIGINT');
     await once(parent.stderr, 'data');
     expect(await ask({ command: 'libraries' })).toHaveProperty('reply');
     expect(readFileSync(`/proc/${pid}/limits`, 'utf8')).toMatch(/Max core file size +0 +0/);
   });
+});
+
+test.each(runners)('a runner in $name dies with its parent while a driver blocks it', async (runner) => {
+  const { parent, ask, expectGone } = await startUnderParent(runner, { FAULT_LIST: 'hang' });
+  ask({ command: 'list', library: driver.path });
+  await once(parent.stderr, 'data');
+  parent.kill('SIGKILL');
+  await expectGone();
 });
 
 describe.each([runners[1], emulatedRunner()])('a remote runner in $name', (runner) => {

@@ -3,6 +3,7 @@ import { afterAll, onTestFinished } from 'vitest';
 import { buildEntry } from '../../../../tests/support/built.ts';
 import { buildCRunner } from '../../../../tests/support/c-runner.ts';
 import { buildFaultDriver } from '../../../../tests/support/fault-driver.ts';
+import { compileShader } from '../../../kernels/src/spirv.ts';
 import { RunnerProcess } from '../client/process.ts';
 
 export const library = 'libOpenCL.so.1';
@@ -18,7 +19,8 @@ export async function runnerRig() {
     { name: 'Node', command: process.execPath, args: [entry.path] },
     { name: 'C', command: buildCRunner(), args: [] },
   ];
-  return { runners, driver };
+  const vulkan = { ...runners[0], name: 'Node for Vulkan', api: 'vulkan' };
+  return { runners, vulkan, driver };
 }
 
 /** No driver exists for it here, so it takes only the tests that need no device. */
@@ -29,6 +31,17 @@ export const emulatedRunner = () => ({
 });
 
 export const bytesOf = (array) => Buffer.from(array.buffer, array.byteOffset, array.byteLength);
+
+export function libraryOf({ api }, env = {}) {
+  return api === 'vulkan'
+    ? (env.TUNEFARM_VULKAN_LIBRARY ?? 'libvulkan.so.1')
+    : (env.TUNEFARM_OPENCL_LIBRARY ?? library);
+}
+
+export const shader = (text, groupSize = 1) =>
+  compileShader(`#version 450\n${text}\nlayout(local_size_x = ${groupSize}) in;`);
+
+export const scalar = (type, ...values) => ({ kind: 'scalar', type, values });
 
 export function start(runner, env = {}, atEnd = onTestFinished) {
   const child = new RunnerProcess({ ...runner, env });
@@ -51,7 +64,7 @@ export function start(runner, env = {}, atEnd = onTestFinished) {
     hold,
     read,
     dataOf,
-    open: () => ask('open', { library: env.TUNEFARM_OPENCL_LIBRARY ?? library, deviceIndex: 0 }),
+    open: () => ask('open', { library: libraryOf(runner, env), deviceIndex: 0 }),
     build: (source, options = []) => make('build', { options }, Buffer.from(source)),
     contentOf: async (memory) => read(await hold('uchar', 1, { kind: 'memory', memory })),
     async bufferOf(type, array, rest = {}) {

@@ -1,6 +1,8 @@
 // Vulkan 1.1, as far as compute needs it. Members that are left out of a structure are zero.
-import koffi, { type TypeSpec } from 'koffi';
+import koffi from 'koffi';
 import { chosenLibraries, type NativeFunction } from '../ffi.ts';
+
+type TypeSpec = Parameters<typeof koffi.sizeof>[0];
 
 /** The `sType` of each structure. */
 export const kinds = {

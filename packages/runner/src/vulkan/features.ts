@@ -56,7 +56,7 @@ export function featuresOf(vk: Vulkan, physical: Physical) {
     features[offset] = offered[offset]!;
   }
 
-  const extensions = physical.extensions.filter((name) => name === 'VK_KHR_portability_subset');
+  const extensions: string[] = physical.extensions.filter((name) => name === 'VK_KHR_portability_subset');
   let next: unknown = null;
   for (const { kind, capabilities: numbers, extension } of extendedSwitches) {
     if (extension && !physical.extensions.includes(extension)) continue;

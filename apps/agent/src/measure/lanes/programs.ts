@@ -25,6 +25,11 @@ export interface Build {
   kernels: Map<string, ReplyOf<'describe'>>;
 }
 
+function codeOf(program: Program): Buffer {
+  if (program.spirv !== undefined) return Buffer.from(program.spirv, 'base64');
+  return Buffer.from(withoutFileDirectives(programText(program)));
+}
+
 /** The programs that a runner has built, least recently used first. */
 export class ProgramCache {
   readonly #builds = new Map<string, Build>();
@@ -47,7 +52,7 @@ export class ProgramCache {
 
   async build(key: string, program: Program, deadlineMs: number): Promise<Build> {
     const build =
-      this.#builds.get(key) ?? (await this.#compile(programText(program), program.options, deadlineMs));
+      this.#builds.get(key) ?? (await this.#compile(codeOf(program), program.options, deadlineMs));
     this.#builds.delete(key);
     this.#builds.set(key, build);
     return build;
@@ -56,7 +61,7 @@ export class ProgramCache {
   /** False when the compiler has anything to say, since that could not be pinned on one of them. */
   async buildTogether(members: Sharer[], deadlineMs: number): Promise<boolean> {
     const { id, log, buildMs } = await this.#compile(
-      mergedText(members),
+      Buffer.from(withoutFileDirectives(mergedText(members))),
       members[0]!.program.options,
       deadlineMs,
     );
@@ -107,8 +112,8 @@ export class ProgramCache {
       await this.session.ask('release', { id });
   }
 
-  async #compile(source: string, options: string[], totalMs: number): Promise<Build> {
-    // The coordinator has checked both, but an agent's files should not depend on that.
+  async #compile(code: Buffer, options: string[], totalMs: number): Promise<Build> {
+    // The coordinator has checked these and the source, but an agent's files should not depend on that.
     try {
       checkBuildOptions(options);
     } catch (error) {
@@ -117,12 +122,7 @@ export class ProgramCache {
     this.#compiled++;
     const id = this.session.newId();
     const start = performance.now();
-    const { built, log } = await this.session.child.request(
-      'build',
-      { id, options },
-      { totalMs },
-      Buffer.from(withoutFileDirectives(source)),
-    );
+    const { built, log } = await this.session.child.request('build', { id, options }, { totalMs }, code);
     return { id: built ? id : null, prefix: '', log, buildMs: performance.now() - start, kernels: new Map() };
   }
 }

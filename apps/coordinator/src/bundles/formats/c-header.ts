@@ -153,6 +153,8 @@ export function writeCHeader(bundle: Bundle): string {
  *   tf_kernel *kernel = tf_open(${identifier}_bundle(), queue, OPERATION, "K=V,K=V", cache_directory, &error);
  *   tf_set_memory(kernel, NAME, buffer, &error);
  *   tf_run(kernel, NULL, &error);
+ *
+ * With Vulkan's header first, there are tf_vulkan_describe_device, tf_vulkan_prepare and tf_vulkan_record.
  */
 #if defined(TUNEFARM_EDITION) && TUNEFARM_EDITION != ${edition}
 #error "This file includes bundles from two versions of tunefarm. Export both with the same one."

@@ -86,6 +86,14 @@ function sourcePieces(source: string): string[] {
   });
 }
 
+function wordsOf(base64: string): string[] {
+  const bytes = Buffer.from(base64, 'base64');
+  return Array.from(
+    { length: bytes.length >> 2 },
+    (_, word) => `0x${bytes.readUInt32LE(4 * word).toString(16)}`,
+  );
+}
+
 const addressingModes = ['none', 'clamp-to-edge', 'clamp', 'repeat', 'mirrored-repeat'];
 
 export function cPlan(context: PlanContext, plan: PlanTemplate): string {
@@ -144,17 +152,19 @@ export function cPlan(context: PlanContext, plan: PlanTemplate): string {
     );
   }
 
-  function cProgram({ sourceHash, defines, options }: PlanTemplate['programs'][number]): string {
+  function cProgram({ sourceHash, spirvHash, defines, options }: PlanTemplate['programs'][number]): string {
     // In the order in which the farm wrote them.
     const macros = Object.entries(defines)
       .sort(([a], [b]) => (a < b ? -1 : 1))
       .map(([name, value]) => cStruct(cString(name), cFormula(context, value)));
     const source = arrays.counted('char *const', sourcePieces(sources[sourceHash]!));
-    return cStruct(source, arrays.counted('tf_define', macros), cString(options.join(' ')));
+    const spirv = arrays.counted('uint32_t', spirvHash ? wordsOf(sources[spirvHash]!) : []);
+    return cStruct(source, arrays.counted('tf_define', macros), cString(options.join(' ')), spirv);
   }
 
   const steps = plan.steps.map((step) => ('repeat' in step ? step : { repeat: 1, steps: [step] }));
   const initialiser = cStruct(
+    cString(plan.api),
     arrays.counted('tf_program', plan.programs.map(cProgram)),
     arrays.counted('tf_memory', memory.map(cMemory)),
     arrays.counted('tf_launch', [...plan.setup, ...steps.flatMap((step) => step.steps)].map(cLaunch)),

@@ -2,6 +2,7 @@
 import type { Argument, Formula, Launch, PlanTemplate } from '@tunefarm/bundle/writing';
 import {
   type Config,
+  callsOf,
   elementBytes,
   isMemory,
   type PackedPlan,
@@ -96,6 +97,12 @@ function openPlan(spec: ResolvedSpec, timed: PackedPlan, known: Knowledge): Plan
     if (!isOpen(expression, known)) return asTimed;
     return factor === 1 ? attempt(expression, known) : ['*', attempt(expression, known), factor];
   }
+  /** For what a shader has compiled in: its macros and the size of its groups. */
+  function fixIfCompiled(formulas: SpecFormula[]): void {
+    const names = formulas.flatMap(({ text }) => namesIn(parseExpression(text)));
+    if (timed.api === 'vulkan' && names.some((name) => known.free.includes(name))) throw new MustFix(names);
+  }
+  fixIfCompiled(callsOf(spec.sequence).flatMap(({ local = [] }) => local));
   const openAll = (formulas: SpecFormula[], asTimed: number[]) =>
     formulas.map((formula, axis) => open(formula, asTimed[axis]!));
 
@@ -134,7 +141,9 @@ function openPlan(spec: ResolvedSpec, timed: PackedPlan, known: Knowledge): Plan
   }
   function openDefine(name: string, text: string): Formula | string {
     const value = spec.defines.find((define) => define.name === name)?.value;
-    return typeof value === 'object' ? open(value, text) : text;
+    if (typeof value !== 'object') return text;
+    fixIfCompiled([value]);
+    return open(value, text);
   }
   const sizeOf = (name: string) => spec.arguments.filter(isMemory).find((memory) => memory.name === name)!;
 
