@@ -60,17 +60,17 @@ function runTuner(directory: string, fraction: number, limitMs: number) {
 }
 
 /**
- * The best parameters for 1024³, from a cold cache; null if it found none. The whole tuner takes far longer than
+ * The right configs at 1024³, fastest first, from a cold cache. The whole tuner takes far longer than
  * the allowance, and stopping it early would leave it in its first stage. So it samples all stages, by `-fraction`.
  */
-export async function tuneClblast(allowanceMs: number): Promise<XgemmParameters | null> {
+export async function tuneClblast(allowanceMs: number): Promise<XgemmParameters[]> {
   const scratch = scratchDirectory();
   try {
     const pilot = runTuner(scratch.path, pilotFraction, allowanceMs);
     const pilotConfigs = total(pilot.stages, ({ tried }) => tried);
     if (pilotConfigs === 0) {
       console.log(`  CLBlast's tuner (on Debian, clblast-utils) ${pilot.end} before its first config.`);
-      return null;
+      return [];
     }
     // Each stage starts with a reference, which costs as much as a config.
     const configMs = pilot.wallMs / (pilotConfigs + pilot.stages.length);
@@ -93,11 +93,10 @@ export async function tuneClblast(allowanceMs: number): Promise<XgemmParameters 
       );
     }
     await reportImport(scratch.path);
-    const [best] = [...pilot.stages, ...stages]
+    return [...pilot.stages, ...stages]
       .flatMap(({ right }) => right)
-      .sort((a, b) => b.gflops - a.gflops);
-    if (best) console.log(`    ${formatValues(best.parameters, ' ')}`);
-    return best?.parameters ?? null;
+      .sort((a, b) => b.gflops - a.gflops)
+      .map(({ parameters }) => parameters);
   } finally {
     scratch.remove();
   }

@@ -1,10 +1,9 @@
-import { spawnSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
 import { findKernel, parseProblem } from '@tunefarm/kernels';
 import { formatValues, median } from '@tunefarm/plan';
 import type { PlanDevice } from '@tunefarm/tests/support/plan-device';
 import { onRunningFarm, type RunTune } from './cli.ts';
-import type { ClblastJob, ClblastTimes } from './kernels-clblast.ts';
+import { timeClblast } from './kernels-clblast.ts';
+import type { ClblastTimes } from './kernels-clblast-child.ts';
 import { tuneClblast } from './kernels-clblast-tuner.ts';
 import { type Group, groups, type Measured, type Row } from './kernels-groups.ts';
 import { type Openblas, openOpenblas } from './kernels-openblas.ts';
@@ -51,13 +50,8 @@ async function benchGroup(device: PlanDevice, peak: Peak, group: Group, tunerSec
   const { operation } = findKernel(group.operation);
   const problems = group.rows.map(({ problem }) => parseProblem(operation, problem));
   const isGemm = operation.name === 'gemm';
-  const clblast = timeClblast({
-    library: device.library,
-    deviceIndex: device.index,
-    operation: operation.name,
-    problems,
-    tuned: isGemm && tunerSeconds > 0 ? await tuneClblast(1000 * tunerSeconds) : null,
-  });
+  const ranked = isGemm && tunerSeconds > 0 ? await tuneClblast(1000 * tunerSeconds) : [];
+  const clblast = timeClblast(device, operation.name, problems, ranked);
   const openblas =
     isGemm && device.info.type === 'cpu'
       ? await openOpenblas(device.info.computeUnits, problems[0]!, operation.flops(problems[0]!)!)
@@ -67,7 +61,7 @@ async function benchGroup(device: PlanDevice, peak: Peak, group: Group, tunerSec
   await onRunningFarm(
     async (tune) => {
       for (const [index, row] of group.rows.entries()) {
-        const baselines = { peak, clblast: clblast[index] ?? {}, openblas };
+        const baselines = { peak, clblast: clblast[index]!, openblas };
         measured.push(await benchRow(device, tune, { ...group, ...row }, baselines));
       }
     },
@@ -110,19 +104,4 @@ async function benchRow(
   for (const [index, [way, times]] of Object.entries(clblast).entries())
     print(`CLBlast ${way}`, `${spread(rates(flops, times), 1)}; our lead ${leads[index]!.toFixed(1)}×`);
   return { ...row, share: median(shares), lead: leads.length > 0 ? Math.min(...leads) : Number.NaN };
-}
-
-/** Those that ran, with the reason printed where CLBlast is missing or fails. */
-function timeClblast(job: ClblastJob): ClblastTimes[] {
-  const script = fileURLToPath(new URL('kernels-clblast.ts', import.meta.url));
-  const args = ['--import', import.meta.resolve('tsx'), script, JSON.stringify(job)];
-  const child = spawnSync(process.execPath, args, { encoding: 'utf8', timeout: 900_000 });
-  if (child.status !== 0) {
-    const reason = /^\w*Error: .*/m.exec(child.stderr)?.[0] ?? child.signal ?? child.stderr;
-    console.error(`CLBlast did not finish (on Debian, it is libclblast1): ${reason}`);
-  }
-  return child.stdout
-    .split('\n')
-    .filter((text) => text.startsWith('{'))
-    .map((text) => JSON.parse(text));
 }
