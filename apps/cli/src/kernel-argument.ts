@@ -10,6 +10,8 @@ export function isSpecFile(kernel: string): boolean {
       `${kernel} is a kernel's source, not a spec. "tunefarm init ${kernel}" writes a spec for it.`,
     );
   }
+  if (/\.(mgpu|comp|glsl)$/i.test(kernel))
+    throw new InputError(`${kernel} is a kernel's source, not a spec. Name it as the "source" of a spec.`);
   if (!/\.(ya?ml|jsonc?)$/i.test(kernel))
     return kernel.length < 1000 && statSync(kernel, { throwIfNoEntry: false })?.isFile() === true;
   if (readIfPresent(kernel) === undefined)

@@ -2,6 +2,7 @@ export type { ReadFile } from './files.ts';
 export { initSpec } from './init/init.ts';
 export { readNetworkFile } from './network/read.ts';
 export { inlineIncludes } from './opencl/includes.ts';
+export { isPortable } from './portable/read.ts';
 export {
   groupBy,
   mergeRepeats,
@@ -13,5 +14,6 @@ export {
   type WrittenFormat,
 } from './recording/index.ts';
 export { readGridSpec, readSpaceFile, readSpec, type SpaceFile, type SpecReading } from './spec/read.ts';
+export { isGlsl } from './spec/shader.ts';
 export { plainValues } from './spec/space.ts';
 export { decodeText } from './text.ts';

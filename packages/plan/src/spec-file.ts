@@ -58,7 +58,11 @@ const argument = z.strictObject({
 
 const launch = z.strictObject({
   global: formulas.describe('Work-items in all, in 1 to 3 dimensions.'),
-  local: formulas.optional().describe('Work-items in a group. When absent, the driver chooses.'),
+  local: formulas
+    .optional()
+    .describe(
+      'Work-items in a group. When absent, the driver or the shader chooses. A portable source needs it.',
+    ),
 });
 
 const passed = z
@@ -68,8 +72,10 @@ const passed = z
   );
 
 const callKeys = {
-  kernel: identifier.optional().describe("The kernel function's name."),
-  source: path.optional().describe('An OpenCL C file, relative to the spec. Its #includes travel with it.'),
+  kernel: identifier.optional().describe("The kernel function's name. Only OpenCL C needs it."),
+  source: path
+    .optional()
+    .describe('An OpenCL C, GLSL or portable source, relative to the spec. Its #includes travel with it.'),
   launch: launch.optional(),
 };
 const call = z.strictObject({ ...callKeys, arguments: passed.optional() });

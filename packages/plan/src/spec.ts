@@ -1,11 +1,13 @@
 // A spec as it is stored: checked, with every file that it names inlined or replaced by a hash.
 import { z } from 'zod';
+import { type Target, targets } from './api.ts';
 import { configSchema, constraintSchema, problemSchema, valueSchema } from './config.ts';
 import { InputError } from './errors.ts';
 import { elementTypeSchema, hashSchema } from './plan.ts';
 import { samplerSettingsSchema, specFileSchema } from './spec-file.ts';
 import type { GridSpec } from './spec-grid.ts';
 import { pipelineFileSchema, stencilFileSchema } from './spec-grid-file.ts';
+import { portableFormSchema } from './spec-portable.ts';
 import { fillSchema, toleranceSchema } from './workload.ts';
 
 export {
@@ -17,6 +19,7 @@ export {
 } from './spec-file.ts';
 export * from './spec-grid.ts';
 export * from './spec-grid-file.ts';
+export * from './spec-portable.ts';
 
 /** Stored specs outlive versions of tunefarm, so any change that old ones do not fit raises this. */
 export const specFormat = 1;
@@ -122,13 +125,29 @@ export type SpecSpace = z.infer<typeof specSpaceSchema>;
 
 const textOrFormula = z.union([z.string(), formulaSchema]);
 
+/** OpenCL C, unless it is marked as GLSL or has a portable form. */
+const sourceSchema = z.object({
+  path: z.string(),
+  text: z.string(),
+  isGlsl: z.boolean().optional(),
+  portable: portableFormSchema.optional(),
+});
+export type SpecSource = z.infer<typeof sourceSchema>;
+
 export const resolvedSpecSchema = specSpaceSchema.extend({
   format: z.literal(specFormat),
   name: z.string(),
   description: z.string(),
-  sources: z.array(z.object({ path: z.string(), text: z.string() })),
+  sources: z.array(sourceSchema),
   default: configSchema,
-  defines: z.array(z.object({ name: z.string(), value: textOrFormula })),
+  defines: z.array(
+    z.object({
+      name: z.string(),
+      value: textOrFormula,
+      /** A problem value that a portable source has as a knob. No other source sees it. */
+      isKnob: z.boolean().optional(),
+    }),
+  ),
   options: z.array(z.object({ option: textOrFormula, if: formulaSchema.optional() })),
   arguments: z.array(argumentSchema),
   sequence: sequenceSchema,
@@ -148,6 +167,13 @@ export type AnySpec = ResolvedSpec | GridSpec;
 
 export function isGridSpec(spec: AnySpec): spec is GridSpec {
   return 'grid' in spec;
+}
+
+/** What all of these sources can be written for. */
+export function targetsOfSources(sources: readonly SpecSource[]): Target[] {
+  return targets.filter((target) =>
+    sources.every(({ portable, isGlsl }) => portable || target === (isGlsl ? 'vulkan' : 'opencl')),
+  );
 }
 
 /** For editors. */

@@ -1,11 +1,11 @@
 // What `tunefarm lint` reads: a source file, or the programs of a spec's or a family's plan.
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import { inlineIncludes, readSpec } from '@tunefarm/formats';
-import { type Family, findKernel, parseProblem, specOperation } from '@tunefarm/kernels';
+import { inlineIncludes, isGlsl, isPortable } from '@tunefarm/formats';
 import { type Advice, type Audience, lintPlan, lintSource } from '@tunefarm/kernels/lint';
-import { type Config, didYouMean, InputError, isGridSpec, type Problem, programText } from '@tunefarm/plan';
+import { InputError, isGridSpec, programText } from '@tunefarm/plan';
 import { readIfPresent, readInput } from '../files.ts';
 import { filesAround } from '../kernel-argument.ts';
+import { configOf, openFamily } from '../one-config.ts';
 
 export interface Request {
   define?: string[];
@@ -37,6 +37,9 @@ async function lintFile(path: string, request: Request, audience: Audience): Pro
     directories: [...(request.include ?? []).map((directory) => relative(dirname(path), directory)), '.'],
     show: (file) => beside(path, file),
   });
+  if (isPortable(path, text)) throw new InputError(`${path} is a portable source. Give lint its spec.`);
+  if (isGlsl(path, text))
+    throw new InputError(`lint reads OpenCL C and portable sources, but ${path} is GLSL.`);
   const { findings, warnings: plain } = await lintSource(text, defineOptions(request), audience);
   // An include that failed stands in the text as an #error.
   const warnings = plain.map((warning) => {
@@ -44,16 +47,6 @@ async function lintFile(path: string, request: Request, audience: Audience): Pro
     return failure ? { ...warning, message: `The compiler would stop here: ${failure.reason}` } : warning;
   });
   return [{ findings, warnings, text, pathOf: (file) => beside(path, file ?? basename(path)) }];
-}
-
-function configOf(family: Family, problem: Problem, preset: string | undefined): Config {
-  const presets = family.presets?.(problem) ?? {};
-  if (preset === undefined || Object.hasOwn(presets, preset))
-    return { ...family.defaultConfig(problem), ...(preset === undefined ? {} : presets[preset]) };
-  const names = Object.keys(presets);
-  throw new InputError(
-    `${family.name} has no preset "${preset}".${didYouMean(preset, names)} It has ${names.join(', ') || 'none'}.`,
-  );
 }
 
 async function lintFamily(
@@ -64,16 +57,13 @@ async function lintFamily(
 ): Promise<Linted[]> {
   if (request.include)
     throw new InputError('-I is for a source file. A spec has its own -I, among its options.');
-  const spec = isSpec ? readSpec(kernel, filesAround(kernel).readFile).spec : undefined;
-  const own = spec && specOperation(spec);
-  const { operation, families } = own ? { operation: own, families: own.families } : findKernel(kernel);
-  if (!spec && families.length > 1)
-    throw new InputError(`Name one family of ${kernel}: ${families.map(({ name }) => name).join(', ')}.`);
-  const problem = parseProblem(operation, request.problem ?? '');
-  const family = families.find((each) => each.refuses?.(problem) === undefined);
-  if (!family) throw new InputError(`${kernel} does not apply: ${families[0]!.refuses?.(problem)}`);
+  const subject = openFamily(kernel, isSpec, request.problem);
+  const { family, problem, spec } = subject;
+  const sources = spec && !isGridSpec(spec) ? spec.sources : [];
+  if (sources.some((source) => source.isGlsl))
+    throw new InputError(`lint reads OpenCL C and portable sources, but ${kernel} has a GLSL shader.`);
 
-  const plan = family.plan(problem, configOf(family, problem, request.preset));
+  const plan = family.plan(problem, configOf(subject, { preset: request.preset }));
   const options = defineOptions(request);
   const isOverridden = (name: string) => options.some((option) => /^-D(\w+)/.exec(option)![1] === name);
   const programs = plan.programs.map((program) => ({
@@ -81,11 +71,14 @@ async function lintFamily(
     defines: Object.fromEntries(Object.entries(program.defines).filter(([name]) => !isOverridden(name))),
     options: [...program.options, ...options],
   }));
-  const sources = spec && !isGridSpec(spec) ? spec.sources : [];
   return (await lintPlan({ ...plan, programs }, audience)).map((advice, index) => {
     const program = programs[index]!;
     const main = sources.find(({ text }) => text === program.source)?.path;
-    const pathOf = (file: string | null) => (main ? beside(kernel, file ?? main) : family.name);
+    // What is written from a portable source names its file on every line of the user's.
+    const pathOf = (file: string | null) => {
+      const own = sources.length > 0 ? (file ?? main) : undefined;
+      return own ? beside(kernel, own) : family.name;
+    };
     return { ...advice, text: programText(program), pathOf };
   });
 }

@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { examples } from './arguments.ts';
 import { addBundleCommands } from './bundles.ts';
+import { addEmitCommand } from './emit.ts';
 import { addFarmCommands } from './farm.ts';
 import { addImportCommand } from './import.ts';
 import { addLintCommand } from './lint.ts';
@@ -19,6 +20,7 @@ export function createProgram(): Command {
   addTuningCommands(program);
   addImportCommand(program);
   addLintCommand(program);
+  addEmitCommand(program);
   addProbeCommand(program);
   addWinogradCommand(program);
   addBundleCommands(program);

@@ -5,6 +5,8 @@ import { inlineIncludes } from '../opencl/includes.ts';
 import { bracketed, type Macro } from '../opencl/macros.ts';
 import { preprocess } from '../opencl/preprocess.ts';
 import { type Kernel, type KernelParameter, kernelsIn } from '../opencl/signatures.ts';
+import { isPortable } from '../portable/read.ts';
+import { isGlsl } from '../spec/shader.ts';
 import { guessArgument, integerValue, isMatrix } from './guess-arguments.ts';
 import { dimensionsOf, guessSpace, type SpaceGuess } from './guess-space.ts';
 import { type MacroSurvey, surveyMacros } from './macros.ts';
@@ -19,6 +21,14 @@ export function initSpec(sourcePath: string, readFile: ReadFile, kernelName?: st
     directories: ['.'],
     show,
   });
+  if (isPortable(file, text))
+    throw new InputError(
+      `init reads OpenCL C, but ${sourcePath} is portable. Start from examples/portable/matmul.yaml.`,
+    );
+  if (isGlsl(file, text))
+    throw new InputError(
+      `init reads OpenCL C, but ${sourcePath} is GLSL. Start from examples/shader/saxpy.yaml.`,
+    );
   const survey = surveyMacros(text);
 
   // Each open macro stands for itself in code, so that the guesses can see how it is used.

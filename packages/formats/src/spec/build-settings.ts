@@ -78,7 +78,7 @@ export function macrosOf(
   const texts = JSON.stringify([options, isTuned && [file.parameters, file.problem, file.presets]]);
   for (const [, name] of texts.matchAll(/-D\s*(\w+)/g)) macros.set(name!, { isDoubtful: true });
   for (const name of parameters) macros.set(name, {});
-  for (const { name, value } of defines)
+  for (const { name, value } of defines.filter(({ isKnob }) => !isKnob))
     macros.set(name, typeof value === 'string' ? { body: tokensOf(value) } : {});
   return macros;
 }

@@ -24,6 +24,7 @@ import type { Reading } from './reading.ts';
 import { readReference } from './reference.ts';
 import { SequenceReader } from './sequence.ts';
 import { checkShape } from './shape.ts';
+import { storedSource } from './sources.ts';
 import { readConfig, readSpace } from './space.ts';
 import { withTileParameters, withTiling } from './tiling.ts';
 
@@ -31,6 +32,8 @@ function openDocument(entry: string, readFile: ReadFile): Document {
   if (/\.cl$/i.test(entry)) {
     throw new InputError(`${entry} is a kernel, not a spec. "tunefarm init ${entry}" writes a spec for it.`);
   }
+  if (/\.(mgpu|comp|glsl)$/i.test(entry))
+    throw new InputError(`${entry} is a kernel, not a spec. Name it as the "source" of a spec.`);
   const bytes = findFile(readFile, baseName(entry));
   if (!bytes) throw new InputError(`The spec file "${entry}" was not found.`);
   return readDocument(textOf(bytes, specLimits.specBytes, `${entry}:1:1`, 'the spec'), entry);
@@ -70,7 +73,7 @@ export function readSpec(entry: string, readGiven: ReadFile): SpecReading {
     }),
     defines: settings.defines,
     options: settings.options,
-    sources: sequences.sources.map(({ path, text }) => ({ path, text })),
+    sources: sequences.sources.map(storedSource),
     arguments: sequences.arguments,
     sequence,
     reference,

@@ -15,6 +15,7 @@ import { readArgument } from './arguments.ts';
 import type { BuildSettings } from './build-settings.ts';
 import type { Path } from './document.ts';
 import { readFormula, readFormulas } from './formulas.ts';
+import { checkArgumentKinds, checkLanguage } from './languages.ts';
 import type { Reading } from './reading.ts';
 import { checkCall, type Passed } from './signature-check.ts';
 import { readSource, type Source } from './sources.ts';
@@ -100,16 +101,24 @@ export class SequenceReader {
     const { reading } = this;
     const { document } = reading;
     const missing = (key: string) => new LocatedError(document.at(path), `the key "${key}" is missing.`);
-    const { kernel, launch } = written;
+    const { launch } = written;
     const sourcePath =
       written.source ?? (holder.length === 0 ? reading.file.source : reading.file.reference?.source);
     if (sourcePath === undefined) throw missing('source');
+    const source = this.source(sourcePath, document.at([...holder, 'source']));
+    const kernel = written.kernel ?? (source.isGlsl ? 'main' : source.portable && source.kernels[0]!.name);
     if (kernel === undefined) throw missing('kernel');
     if (launch === undefined) throw missing('launch');
-    const source = this.source(sourcePath, document.at([...holder, 'source']));
+    if (source.portable && launch.local === undefined) {
+      throw new LocatedError(
+        document.atKey([...path, 'launch']),
+        'a portable source needs a "local" size, because neither Vulkan nor CUDA chooses one.',
+      );
+    }
 
     const passed =
       written.arguments?.map((item, index) => this.pass(item, [...path, 'arguments', index])) ?? this.listed;
+    checkArgumentKinds(source, passed);
     const parameters = checkCall(reading, source, {
       kernel,
       kernelAt: document.at([...path, 'kernel']),
@@ -150,6 +159,7 @@ export class SequenceReader {
     const known = this.sources.find(({ path }) => path === joinPath('.', written));
     if (known) return known;
     this.sources.push(readSource(this.reading, this.settings, written, at));
+    checkLanguage(this.reading, this.sources, at);
     return this.sources.at(-1)!;
   }
 

@@ -4,6 +4,7 @@ import type { Kernel, KernelParameter } from '../opencl/signatures.ts';
 import { typeName, type VectorType } from '../opencl/types.ts';
 import { kindNames } from './arguments.ts';
 import type { Reading } from './reading.ts';
+import { checkShaderCall } from './shader.ts';
 import type { Source } from './sources.ts';
 
 export interface Passed {
@@ -27,7 +28,10 @@ export function checkCall(
   source: Source,
   call: WrittenCall,
 ): KernelParameter[] | undefined {
-  const declarations = source.kernels.filter(({ name }) => name === call.kernel);
+  if (source.shader) return checkShaderCall(source.path, source.shader, call);
+  const declarations = source.portable
+    ? [{ ...source.kernels[0]!, name: source.path }]
+    : source.kernels.filter(({ name }) => name === call.kernel);
   if (declarations.length === 0) checkCouldExist(source, call);
   if (declarations.length === 0 || declarations.some(({ parameters }) => !parameters)) {
     reading.warn(
@@ -129,6 +133,8 @@ function conflictOf(
     if (!parameter.isWriteOnly || argument.role !== 'input') return undefined;
     return { given: 'an input', wanted: 'write_only', advice: ' Give it "output: true" or "scratch: true".' };
   }
+  if (argument.kind === 'buffer' && argument.role === 'input' && parameter.isWriteOnly)
+    return { given: 'an input', wanted: 'tagged out', advice: ' Give it "output: true" or "scratch: true".' };
   if (argument.kind === 'sampler' || !type || isReinterpreted) return undefined;
   if (kind !== 'scalar' && argument.lanes === 3 && type.lanes === 1) {
     const advice = ` For packed triples, give it "type: ${argument.type}" and three times the size.`;

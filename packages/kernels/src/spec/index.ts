@@ -1,9 +1,19 @@
-import { type AnySpec, InputError, isGridSpec, type Problem, specFormat } from '@tunefarm/plan';
+import {
+  type AnySpec,
+  InputError,
+  isGridSpec,
+  type Problem,
+  specFormat,
+  type Target,
+  targetsOfSources,
+  targetTitles,
+} from '@tunefarm/plan';
 import { completeSpecProblem, specSpaceDefinition } from '@tunefarm/space';
 import type { Operation } from '../types.ts';
 import { defaultConfigOf } from './configs.ts';
 import { gridOperation } from './grid.ts';
 import { planOf } from './plan.ts';
+import { checkShaders } from './shader-check.ts';
 import { numberOf } from './sizes.ts';
 import { workloadOf } from './workload.ts';
 
@@ -16,6 +26,11 @@ export function specOperation(spec: AnySpec): Operation {
   }
   if (isGridSpec(spec)) return gridOperation(spec);
   const { name, description } = spec;
+  const targets = targetsOfSources(spec.sources);
+  function chosen(target: Target = targets[0]!): Target {
+    if (targets.includes(target)) return target;
+    throw new InputError(`The sources of ${name} cannot be written for ${targetTitles[target]}.`);
+  }
   return {
     name,
     description,
@@ -23,14 +38,15 @@ export function specOperation(spec: AnySpec): Operation {
     defaultProblems: spec.problems,
     completeProblem: (given) => completeSpecProblem(spec.problems[0]!, given),
     flops: (problem) => spec.flops && numberOf(spec.flops, problem, 'flops'),
-    workload: (problem) => workloadOf(spec, problem),
+    workload: (problem, api) => workloadOf(spec, problem, chosen(api)),
     families: [
       {
         name,
         description,
+        targets,
         space: (problem) => specSpaceDefinition(spec, problem),
         defaultConfig: (problem) => defaultConfigOf(spec, problem),
-        plan: (problem, config) => planOf(spec, spec.sequence, problem, config),
+        plan: (problem, config, target) => planOf(spec, spec.sequence, problem, config, chosen(target)),
       },
     ],
   };
@@ -40,7 +56,11 @@ export function specOperation(spec: AnySpec): Operation {
 export function checkSpec(spec: AnySpec, given: Problem): void {
   const operation = specOperation(spec);
   const problem = operation.completeProblem(given);
-  if (!isGridSpec(spec)) planOf(spec, spec.sequence, problem, defaultConfigOf(spec, problem));
+  if (!isGridSpec(spec)) {
+    const config = defaultConfigOf(spec, problem);
+    operation.families[0]!.plan(problem, config);
+    checkShaders(spec, problem, config);
+  }
   operation.workload(problem);
   operation.flops(problem);
 }

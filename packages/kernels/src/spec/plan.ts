@@ -9,6 +9,7 @@ import {
   LocatedError,
   type Plan,
   type Problem,
+  type Program,
   type ResolvedSpec,
   type SpecArgument,
   type SpecCall,
@@ -16,6 +17,7 @@ import {
   type Step,
   specLimits,
   storedLanes,
+  type Target,
 } from '@tunefarm/plan';
 import { namesIn, parseExpression, type Scope, specSpaceDefinition } from '@tunefarm/space';
 import { programOf } from './programs.ts';
@@ -23,14 +25,20 @@ import { laneValues } from './scalars.ts';
 import { countOf, memoryOf } from './sizes.ts';
 
 /** The plan that runs `sequence`, which is the spec's own or its reference's. */
-export function planOf(spec: ResolvedSpec, sequence: SpecSequence, problem: Problem, config: Config): Plan {
+export function planOf(
+  spec: ResolvedSpec,
+  sequence: SpecSequence,
+  problem: Problem,
+  config: Config,
+  target: Target,
+): Plan {
   const scope = { ...problem, ...config };
   const { parameters } = specSpaceDefinition(spec, problem);
   for (const { name, at } of spec.parameters) {
     if (!Object.hasOwn(config, name)) throw new LocatedError(at, `the config has no value for "${name}".`);
   }
   const calls = callsOf(sequence);
-  const sources = [...new Set(calls.map(({ source }) => source))];
+  const programs = new Map<string, Program>();
   const used = new Set(calls.flatMap((call) => call.arguments));
   const memory = spec.arguments
     .filter((_, index) => used.has(index))
@@ -40,27 +48,46 @@ export function planOf(spec: ResolvedSpec, sequence: SpecSequence, problem: Prob
   function launchOf(call: SpecCall): Launch {
     const sizes = (formulas: Formula[], what: string) =>
       formulas.map((formula) => countOf(formula, scope, `a ${what} launch size`, specLimits.workItems));
+    const source = spec.sources[call.source]!;
+    const global = sizes(call.global, 'global');
+    const local = call.local && sizes(call.local, 'local');
+    if (local && (source.portable || source.isGlsl)) checkWholeGroups(call, global, local);
+    // A portable source is written out with the kernel's name in it, or for Vulkan with its group size.
+    const key = [call.source, source.portable && (target === 'vulkan' ? local : call.kernel)].join(' ');
+    if (!programs.has(key))
+      programs.set(key, programOf(spec, source, parameters, scope, { target, kernel: call.kernel, local }));
     return {
-      program: sources.indexOf(call.source),
+      program: [...programs.keys()].indexOf(key),
       kernel: call.kernel,
-      global: sizes(call.global, 'global'),
-      ...(call.local ? { local: sizes(call.local, 'local') } : {}),
+      global,
+      ...(local ? { local } : {}),
       ...(call.domain ? { domain: sizes(call.domain, 'global') } : {}),
       arguments: call.arguments.map((index) => argumentOf(spec.arguments[index]!, scope, config)),
     };
   }
 
+  const setup = sequence.setup.map(launchOf);
+  const steps = sequence.steps.flatMap(({ repeat, calls }): Step[] => {
+    const group = calls.map(launchOf);
+    return repeat ? [{ repeat: countOf(repeat, scope, 'a repeat', specLimits.repeat), steps: group }] : group;
+  });
   return {
-    api: 'opencl',
-    programs: sources.map((index) => programOf(spec, spec.sources[index]!, parameters, scope)),
+    api: target,
+    programs: [...programs.values()],
     buffers: memory.filter((item) => 'length' in item),
     images: memory.filter((item) => 'size' in item),
-    setup: sequence.setup.map(launchOf),
-    steps: sequence.steps.flatMap(({ repeat, calls }): Step[] => {
-      const steps = calls.map(launchOf);
-      return repeat ? [{ repeat: countOf(repeat, scope, 'a repeat', specLimits.repeat), steps }] : steps;
-    }),
+    setup,
+    steps,
   };
+}
+
+function checkWholeGroups(call: SpecCall, global: number[], local: number[]): void {
+  const axis = local.findIndex((size, each) => global[each]! % size !== 0);
+  if (axis < 0) return;
+  throw new LocatedError(
+    call.global[axis]!.at,
+    `the local size ${local[axis]} does not divide the global size ${global[axis]}. Round the global size up, or add a constraint that makes it divide.`,
+  );
 }
 
 function argumentOf(argument: SpecArgument, scope: Scope, config: Config): Argument {

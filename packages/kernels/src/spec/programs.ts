@@ -4,20 +4,22 @@ import {
   type Parameter,
   type Program,
   type ResolvedSpec,
+  type SpecSource,
   type Value,
 } from '@tunefarm/plan';
 import { evaluateFormula, type Scope } from '@tunefarm/space';
+import { type Entry, portableProgram } from '../portable/program.ts';
 import { reachableMacros, type Vocabulary, vocabularyOf } from './macros.ts';
 import { explain } from './sizes.ts';
 
-type Source = ResolvedSpec['sources'][number];
-const vocabularies = new WeakMap<Source, Vocabulary>();
+const vocabularies = new WeakMap<SpecSource, Vocabulary>();
 
 export function programOf(
   spec: ResolvedSpec,
-  source: Source,
+  source: SpecSource,
   parameters: readonly Parameter[],
   scope: Scope,
+  entry: Entry,
 ): Program {
   const macros = new Map<string, string>();
   for (const [index, { name, values }] of parameters.entries()) {
@@ -27,8 +29,13 @@ export function programOf(
       isWrittenReal || values.some((value) => typeof value === 'number' && !Number.isInteger(value));
     macros.set(name, macroText(scope[name]!, isReal, at));
   }
-  for (const { name, value } of spec.defines) {
+  for (const { name, value, isKnob } of spec.defines) {
+    if (isKnob && !source.portable) continue;
     macros.set(name, typeof value === 'string' ? value : defineText(value, scope));
+  }
+  if (source.portable) {
+    const knobs = { words: new Set(source.portable.knobs.map(({ name }) => name)), pastes: false };
+    return portableProgram(source.portable, reachableMacros(macros, knobs, []), entry);
   }
   const options = optionsOf(spec, scope);
   if (!vocabularies.has(source)) vocabularies.set(source, vocabularyOf(source.text));

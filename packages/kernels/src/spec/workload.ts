@@ -7,13 +7,14 @@ import {
   type Problem,
   type ResolvedSpec,
   type SpecMemory,
+  type Target,
   type Workload,
 } from '@tunefarm/plan';
 import { referenceConfigOf } from './configs.ts';
 import { planOf } from './plan.ts';
 import { memoryOf } from './sizes.ts';
 
-export function workloadOf(spec: ResolvedSpec, problem: Problem): Workload {
+export function workloadOf(spec: ResolvedSpec, problem: Problem, target: Target): Workload {
   const memory = spec.arguments.filter(isMemory);
   for (const argument of memory) if (argument.file) checkLength(argument.file, argument, problem);
   return {
@@ -21,18 +22,18 @@ export function workloadOf(spec: ResolvedSpec, problem: Problem): Workload {
     tolerances: Object.fromEntries(
       memory.flatMap(({ name, tolerance }) => (tolerance ? [[name, tolerance]] : [])),
     ),
-    reference: referenceOf(spec, problem),
+    reference: referenceOf(spec, problem, target),
   };
 }
 
-function referenceOf(spec: ResolvedSpec, problem: Problem): Workload['reference'] {
+function referenceOf(spec: ResolvedSpec, problem: Problem, target: Target): Workload['reference'] {
   const { reference } = spec;
   if (!reference) return null;
   if (reference.kind === 'run') {
     const config = referenceConfigOf(spec, problem, reference);
     return {
       kind: 'plan',
-      plan: planOf(spec, reference.sequence ?? spec.sequence, problem, config),
+      plan: planOf(spec, reference.sequence ?? spec.sequence, problem, config, target),
       samples: {},
     };
   }
