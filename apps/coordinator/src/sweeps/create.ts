@@ -8,7 +8,7 @@ import {
   type SweepRow,
   storeFiles,
 } from '@tunefarm/db';
-import { type Budget, genericDevice, InputError, type Problem, type SweepSettings } from '@tunefarm/plan';
+import { type Budget, genericDevice, InputError, type Problem } from '@tunefarm/plan';
 import { findStrategy } from '@tunefarm/search';
 import { mayServe } from '../devices/status.ts';
 import type { Farm } from '../farm.ts';

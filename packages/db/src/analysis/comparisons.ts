@@ -14,14 +14,22 @@ export interface Peer {
   searched: boolean;
 }
 
-/** The searches, on any device model, of the same kernel source on the same workload. Newest first. */
-export function listPeers(db: Queries, { id, sweep, problemHash, workloadHash }: SearchRow): Promise<Peer[]> {
+/**
+ * The searches, on any device model, of the same kernel source on the same workload. Newest first. Another API has
+ * another reference plan, so there the same inputs are enough.
+ */
+export function listPeers(
+  db: Queries,
+  { id, sweep, model, problemHash, workloadHash }: SearchRow,
+): Promise<Peer[]> {
   return db.$queryRaw`
     SELECT search.id, "modelId", search.state, settings -> 'configs' AS configs, ${searched} AS searched
-    FROM "Search" search JOIN "Sweep" sweep ON sweep.id = "sweepId"
+    FROM "Search" search JOIN "Sweep" sweep ON sweep.id = "sweepId" JOIN "DeviceModel" model ON model.id = "modelId"
     WHERE search.id = ${id} OR (
       operation = ${sweep.operation} AND "sourceHash" IS NOT DISTINCT FROM ${sweep.sourceHash}::text
-      AND "problemHash" = ${problemHash} AND "workloadHash" = ${workloadHash}::text)
+      AND "problemHash" = ${problemHash} AND ("workloadHash" = ${workloadHash}::text OR (
+        model.info ->> 'api' <> ${model.info.api}
+        AND workload -> 'fills' = (SELECT workload -> 'fills' FROM "Search" WHERE id = ${id}))))
     ORDER BY search.id DESC`;
 }
 
