@@ -29,7 +29,7 @@ export function listPeers(
       operation = ${sweep.operation} AND "sourceHash" IS NOT DISTINCT FROM ${sweep.sourceHash}::text
       AND "problemHash" = ${problemHash} AND ("workloadHash" = ${workloadHash}::text OR (
         model.info ->> 'api' <> ${model.info.api}
-        AND workload -> 'fills' = (SELECT workload -> 'fills' FROM "Search" WHERE id = ${id}))))
+        AND (workload -> 'fills')::jsonb = (SELECT (workload -> 'fills')::jsonb FROM "Search" WHERE id = ${id}))))
     ORDER BY search.id DESC`;
 }
 
