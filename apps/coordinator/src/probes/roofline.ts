@@ -5,7 +5,9 @@ import { readProfile } from './profile.ts';
 
 /** By the device model's profile as it is now, so that a winner gets its roofline from a later probe. */
 export async function rooflineOfWinner(farm: Farm, search: SearchRow, { trial, timeMs }: FinalistRow) {
-  const { problem, flops, modelId, sweep } = search;
+  const { problem, flops, modelId, model, sweep } = search;
+  // The probes are written in OpenCL C.
+  if (model.info.api !== 'opencl') return null;
   const [profile, [detail], savesFlops] = await Promise.all([
     readProfile(farm.db, modelId),
     readTrialDetails(farm.db, [trial.id]),
