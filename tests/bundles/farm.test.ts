@@ -112,6 +112,20 @@ test('publishing measures the missing cross-trials first, and never offers what 
   expect(await farm.api.bundles.latestSweepId.query()).toBe(sweepIds[1]);
 });
 
+test("last:KERNEL exports that kernel's last sweep, though another kernel's is newer", async () => {
+  const devices = [await join(adreno(640), [9, 1, 2, 3])];
+  await tune(devices);
+  const id = await tune(devices);
+  await tune(devices, {}, files({ name: 'other' }));
+  const { stdout, stderr } = await cli('export', 'last:scale', '--out', '-');
+  expect(stderr).toContain(`Exporting sweep ${id}, the last of scale`);
+  expect(chosen(readBundle(stdout), adreno(640))).toBe('exact 2');
+  expect(await cli('export', 'last:gemm', '--out', '-')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('No sweep of "gemm"'),
+  });
+});
+
 test('the same results give the same bytes in every format, on any farm', async () => {
   async function exportAll(numbers) {
     const devices = [];

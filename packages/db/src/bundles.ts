@@ -38,10 +38,11 @@ export async function listBundles(db: Queries): Promise<BundleRow[]> {
 }
 
 /** The last sweep to have ended with a winner, of those that searched: cross-trials, checks and imports do not. */
-export async function latestTunedSweepId(db: Queries): Promise<number | null> {
+export async function latestTunedSweepId(db: Queries, kernel: string | null = null): Promise<number | null> {
   const [sweep] = await db.$queryRaw<{ id: number }[]>`
     SELECT id FROM "Sweep" sweep
     WHERE state = 'done' AND settings ->> 'purpose' IS NULL AND settings ->> 'imported' IS NULL
+      AND (${kernel}::text IS NULL OR ${kernel}::text IN (kernel, operation))
       AND EXISTS (SELECT FROM "Search" WHERE "sweepId" = sweep.id AND state = 'done')
     ORDER BY "finishedAt" DESC, id DESC LIMIT 1`;
   return sweep?.id ?? null;

@@ -18,21 +18,23 @@ interface Options extends FarmOptions {
   json?: boolean;
 }
 
+const lastOf = /^last:(.+)$/;
+
 export async function run(what: string[], options: Options): Promise<void> {
   const { format, devices = [], publish, allowUnverified = false } = options;
   const words = what.map((word) => word.replace(/^sweep:/, ''));
-  const reference = words.find((word) => !/^\d+$/.test(word));
+  const reference = words.find((word) => !/^\d+$/.test(word) && !lastOf.test(word));
   if (reference !== undefined && (words.length > 1 || publish !== undefined)) {
     throw new InputError(
-      `"${reference}" is not a sweep's id. Give sweeps' ids, or one NAME@VERSION that is published already.`,
+      `"${reference}" is not a sweep's id. Give sweeps' ids or last:KERNEL, or one NAME@VERSION that is published already.`,
     );
   }
   if (options.json && options.out === '-')
     throw new InputError('--json and --out - both need stdout. Leave one out.');
   if (format === 't4' || format === 'kernel-tuner') {
-    if (reference !== undefined || publish !== undefined)
+    if (words.some((word) => !/^\d+$/.test(word)) || publish !== undefined)
       throw new InputError(
-        `--format ${format} writes the trials of sweeps, so it takes their ids, and no bundle or --publish.`,
+        `--format ${format} writes the trials of sweeps, so it takes their ids, and no bundle, last:KERNEL or --publish.`,
       );
     return exportRecordings(words.map(Number), format, options);
   }
@@ -44,7 +46,7 @@ export async function run(what: string[], options: Options): Promise<void> {
     let origin: Origin;
     let warnings: string[] = [];
     if (reference === undefined) {
-      const sweepIds = words.length > 0 ? words.map(Number) : [await latestSweepId(farm)];
+      const sweepIds = await findSweepIds(farm, words);
       const selection = { sweepIds, devices, allowUnverified };
       origin = publish === undefined ? selection : await publishSweeps(farm, publish, selection, signal!);
       warnings = await coverageWarnings(farm, selection);
@@ -57,13 +59,25 @@ export async function run(what: string[], options: Options): Promise<void> {
   });
 }
 
-async function latestSweepId(farm: FarmSession): Promise<number> {
-  const id = await farm.call((api) => api.bundles.latestSweepId.query());
+async function findSweepIds(farm: FarmSession, words: string[]): Promise<number[]> {
+  if (words.length === 0) return [await latestSweepId(farm)];
+  const ids = [];
+  for (const word of words) {
+    const kernel = lastOf.exec(word)?.[1];
+    ids.push(kernel === undefined ? Number(word) : await latestSweepId(farm, kernel));
+  }
+  return ids;
+}
+
+async function latestSweepId(farm: FarmSession, kernel?: string): Promise<number> {
+  const id = await farm.call((api) => api.bundles.latestSweepId.query({ kernel }));
+  if (id === null && kernel !== undefined)
+    throw new InputError(`No sweep of "${kernel}" has finished with a winner. "tunefarm sweeps" lists them.`);
   if (id === null)
     throw new InputError(
       'No sweep has finished yet, or only imports, which have no plans for a bundle. Try "tunefarm tune gemm".',
     );
-  note(`Exporting sweep ${id}, the last to have finished.`);
+  note(`Exporting sweep ${id}, the last${kernel ? ` of ${kernel}` : ''} to have finished.`);
   return id;
 }
 

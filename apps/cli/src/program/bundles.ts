@@ -26,7 +26,7 @@ export function addBundleCommands(program: Command): void {
     .description('write winners as a bundle for an app, or all trials for another tuner')
     .argument(
       '[what...]',
-      "sweeps' ids, or a published NAME@VERSION or NAME@latest (default: the last sweep to finish)",
+      "sweeps' ids, last:KERNEL for a kernel's last sweep, or a published NAME@VERSION or NAME@latest (default: the last sweep to finish)",
     )
     .option('--out <path>', 'a file, a folder, or - for stdout (default: this folder)')
     .addOption(
@@ -44,7 +44,7 @@ export function addBundleCommands(program: Command): void {
       'after',
       examples(
         'tunefarm export --out kernels.json',
-        'tunefarm export 12 14 --publish camera --format npm',
+        'tunefarm export 12 last:gemm --publish camera --format npm',
         'tunefarm export 12 --format t4 --out results/',
         'tunefarm export camera@latest --devices vendor=qualcomm --out camera.h --url http://lab:7411',
       ),

@@ -43,8 +43,10 @@ export const bundlesRouter = router({
       return compareBundles(await read(from), await read(to));
     }),
 
-  /** What is exported when no sweep is named. */
-  latestSweepId: viewerProcedure.query(({ ctx }) => latestTunedSweepId(ctx.farm.db)),
+  /** What is exported when no sweep is named, or only its kernel. */
+  latestSweepId: viewerProcedure
+    .input(z.object({ kernel: z.string().optional() }).prefault({}))
+    .query(({ ctx, input }) => latestTunedSweepId(ctx.farm.db, input.kernel)),
 
   coverage: viewerProcedure
     .input(selectionSchema)
