@@ -5,6 +5,7 @@ export default defineConfig({
   test: {
     include: ['{packages,apps}/*/src/**/*.test.ts', 'tests/**/*.test.ts'],
     globalSetup: 'tests/support/global-setup.ts',
+    setupFiles: 'tests/support/file-setup.ts',
     // Generous, because drivers compile slowly on a busy machine. No test asserts a speed.
     testTimeout: 120_000,
     hookTimeout: 120_000,

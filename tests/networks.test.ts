@@ -7,6 +7,7 @@ import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { openDevice } from '../packages/runner/src/app/index.ts';
 import { cases } from './conformance/cases.ts';
 import { cliJson, runCli } from './support/cli.ts';
+import { copyClusterTo } from './support/cluster.ts';
 import { startServices } from './support/farm.ts';
 import { scratchDirectory } from './support/processes.ts';
 import { enrolScripted, okResult } from './support/scripted-agent.ts';
@@ -21,7 +22,7 @@ afterAll(() => services.stop().finally(scratch.remove));
 
 test('LeNet runs end to end from its bundle, and agrees with the host', { timeout: 400_000 }, async () => {
   const out = join(scratch.path, 'lenet.json');
-  const data = join(scratch.path, 'farm');
+  const data = await copyClusterTo(join(scratch.path, 'farm'));
   const { network } = await cliJson([
     'tune',
     'lenet',

@@ -7,6 +7,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { npyFile } from '../../packages/formats/src/files.test-support.ts';
 import { root } from '../../scripts/workspace.mjs';
 import { cliJson, runCli, startUp } from '../support/cli.ts';
+import { copyClusterTo } from '../support/cluster.ts';
 import { scratchDirectory, until } from '../support/processes.ts';
 import { specFiles } from '../support/scripted-agent.ts';
 import { run } from './compile.ts';
@@ -20,7 +21,7 @@ let up;
 let apps;
 
 beforeAll(async () => {
-  up = await startUp(inScratch('farm'));
+  up = await startUp(await copyClusterTo(inScratch('farm')));
   await until(async () => (await up.admin.call((api) => api.devices.list.query())).length > 0);
   const sweeps = [
     await cliJson(['tune', 'gemm', '--problem', 'm=64,n=64,k=64', '--config', 'PACK_B=true', ...farm]),
@@ -100,7 +101,7 @@ test("check runs a bundle's own plans on a farm that never saw them", async () =
   };
   for (const [name, content] of Object.entries(files)) writeFileSync(inScratch(name), content);
   const [spec, path] = [inScratch('scale.json'), inScratch('scale bundle.json')];
-  await cliJson(['tune', spec, '--out', path, '--data', inScratch('elsewhere')]);
+  await cliJson(['tune', spec, '--out', path, '--data', await copyClusterTo(inScratch('elsewhere'))]);
   const check = (...args) => runCli(['check', path, '--tolerance', '1000000%', ...farm, ...args]);
   expect(await check()).toMatchObject({
     status: 2,

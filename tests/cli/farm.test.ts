@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { isRunning } from '@tunefarm/plan/process';
 import { afterAll, afterEach, expect, test } from 'vitest';
 import { cliJson, runCli, startCli, startUp } from '../support/cli.ts';
+import { copyClusterTo } from '../support/cluster.ts';
 import { buildFaultDriver } from '../support/fault-driver.ts';
 import { freePort, scratchDirectory, until } from '../support/processes.ts';
 import { specFiles } from '../support/scripted-agent.ts';
@@ -26,9 +27,9 @@ function writeSpec(parameters) {
 }
 
 async function startFarm(name, args = []) {
-  const data = join(scratch.path, name);
+  const data = await copyClusterTo(join(scratch.path, name));
   const up = track(await startUp(data, ['--no-agent', ...args]));
-  const { token } = await cliJson(['token', 'create', '--role', 'agent', '--data', data]);
+  const { secret: token } = await up.admin.call((api) => api.tokens.create.mutate({ name, role: 'agent' }));
   const agentArgs = [
     'agent',
     '--url',

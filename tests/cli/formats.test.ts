@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { root } from '../../scripts/workspace.mjs';
 import { cliJson, runCli } from '../support/cli.ts';
+import { copyClusterTo } from '../support/cluster.ts';
 import { scratchDirectory } from '../support/processes.ts';
 
 const scratch = scratchDirectory();
@@ -10,7 +11,7 @@ afterAll(() => scratch.remove());
 
 test('a T1 file is counted and tuned, and its trials are exported and imported again', async () => {
   const t1 = join(root, 'examples', 't1', 'add_rows.json');
-  const data = ['--data', join(scratch.path, 'farm')];
+  const data = ['--data', await copyClusterTo(join(scratch.path, 'farm'))];
   const out = join(scratch.path, 'results/');
   expect(await cliJson(['space', t1])).toMatchObject({ cartesian: 12, valid: 11 });
   const tuned = await cliJson(['tune', t1, '--budget', '2', ...data]);

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { root } from '../../scripts/workspace.mjs';
 import { cliJson, runCli, startUp } from '../support/cli.ts';
+import { copyClusterTo } from '../support/cluster.ts';
 import { scratchDirectory } from '../support/processes.ts';
 
 const folder = scratchDirectory();
@@ -35,7 +36,7 @@ test("a user's stencil races all families, is exported, and goes stale when its 
   const [path, bundle, data] = ['wave.yaml', 'bundle.json', 'data'].map((name) => join(folder.path, name));
   const write = (weight, comment = '') =>
     writeFileSync(path, `${comment}taps: [${weight}, 0.5, 0.25]\nproblem: { width: 999, steps: 5 }`);
-  const up = await startUp(data);
+  const up = await startUp(await copyClusterTo(data));
   try {
     const stale = async () => (await cliJson(['retune', path, '--dry-run', '--data', data])).stale;
     write(0.25);

@@ -48,11 +48,13 @@ test('each way to misbehave costs one trial', async () => {
 test('the 48 configs of matmul are all ok, and a second run measures none again', {
   timeout: 300_000,
 }, async () => {
-  const [first] = (await cliJson(['tune', casePath('matmul.yaml'), ...data])).models;
+  // The smallest size that keeps every config.
+  const tune = ['tune', casePath('matmul.yaml'), '--problem', 'n=256', ...data];
+  const [first] = (await cliJson(tune)).models;
   expect(first.counts).toEqual({ ok: 48 });
   expect(first.best.verified).toBe(true);
-  expect(first.best.gflops).toBeCloseTo((2 * 512 ** 3) / first.best.timeMs / 1e6);
-  const { stdout } = await runCli(['tune', casePath('matmul.yaml'), ...data]);
+  expect(first.best.gflops).toBeCloseTo((2 * 256 ** 3) / first.best.timeMs / 1e6);
+  const { stdout } = await runCli(tune);
   expect(stdout).toMatch(/48 share an earlier result.*Winner +matmul GROUP_X=.*Speed-up.*\/sweep\/\?id=\d+/s);
 });
 

@@ -8,6 +8,7 @@ import { startEmbeddedPostgres } from '@tunefarm/coordinator/postgres';
 import { createRandom } from '@tunefarm/space';
 import { afterAll, expect, test } from 'vitest';
 import { startCli, startUp } from '../support/cli.ts';
+import { copyClusterTo } from '../support/cluster.ts';
 import { apiClient, query, uploadFiles } from '../support/farm.ts';
 import { startFaultyNetwork } from '../support/faulty-network.ts';
 import { freePort, scratchDirectory, startRedis, until } from '../support/processes.ts';
@@ -34,7 +35,7 @@ function noteReport(body, isAcknowledged) {
 }
 
 async function startLab() {
-  const postgres = await startEmbeddedPostgres(scratch.path);
+  const postgres = await startEmbeddedPostgres(await copyClusterTo(scratch.path));
   const lab = { postgres, redis: await startRedis(), coordinators: [], networks: [], agents: [] };
   cleanUps.push(postgres.stop, () => lab.redis.stop());
   const env = { DATABASE_URL: postgres.url, REDIS_URL: lab.redis.url };

@@ -1,6 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { startServices } from '../support/farm.ts';
+import { query, startServices } from '../support/farm.ts';
 import { enrolScripted, failedResult, okResult, specFiles } from '../support/scripted-agent.ts';
 
 let services;
@@ -85,8 +84,9 @@ test('probing needs a device that matches and takes work', async () => {
 });
 
 test('a new device model is probed once, and only while no sweep wants it', async () => {
-  const { farm, api, agent, read, drain } = await startLab({ probeNewModels: true, leaseMs: 10_000 });
-  await sleep(1100);
+  const { farm, api, agent, read, drain } = await startLab({ probeNewModels: true });
+  // A device that has only just come is left free for a first sweep.
+  await query(farm.databaseUrl, `UPDATE "Device" SET "enrolledAt" = now() - interval '1 hour'`);
   const held = (await agent.lease()) ?? (await agent.lease());
   expect((await read()).pending).toEqual([
     'peak',

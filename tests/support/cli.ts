@@ -2,17 +2,21 @@
 import { join } from 'node:path';
 import { connect } from '@tunefarm/agent';
 import { cli, root } from '../../scripts/workspace.mjs';
+import { isTestRun } from './made-once.ts';
 import { startProcess } from './processes.ts';
 
 export const casePath = (name: string) => join(root, 'tests', 'cases', name);
 
 type Env = Record<string, string>;
 
+// A test's farm ends before optimising Prisma's WebAssembly could pay. A benchmark's does not.
+const nodeFlags = isTestRun() ? ['--liftoff-only'] : [];
+
 export function startCli(args: string[], env: Env = {}, cwd?: string) {
   // A developer's own farm must never be touched.
   const outside = { DATABASE_URL: '', REDIS_URL: '', TUNEFARM_URL: undefined, TUNEFARM_TOKEN: undefined };
   const noDefaultData = { TUNEFARM_DATA: '/dev/null/give --data' };
-  return startProcess(process.execPath, [cli, ...args], {
+  return startProcess(process.execPath, [...nodeFlags, cli, ...args], {
     env: { ...process.env, ...outside, ...noDefaultData, ...env },
     cwd,
   });

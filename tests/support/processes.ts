@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
@@ -40,12 +40,26 @@ export async function until<T>(
   throw new Error(`Still waiting after ${timeoutMs} ms for ${look}`);
 }
 
+const running = new Set<ChildProcess>();
+
+/** Gently at first, so that a farm stops its Postgres. */
+export async function stopLeftovers(): Promise<void> {
+  const stopping = [...running].map(async (child) => {
+    const force = setTimeout(() => child.kill('SIGKILL'), 30_000);
+    child.kill('SIGTERM');
+    await once(child, 'exit');
+    clearTimeout(force);
+  });
+  await Promise.all(stopping);
+}
+
 export function startProcess(
   command: string,
   args: string[],
   options: { env?: NodeJS.ProcessEnv; cwd?: string } = {},
 ) {
   const child = spawn(command, args, { ...options, stdio: ['ignore', 'pipe', 'pipe'] });
+  child.on('spawn', () => running.add(child)).on('exit', () => running.delete(child));
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'] as const) {
     child[name].setEncoding('utf8').on('data', (text) => {
