@@ -60,8 +60,8 @@ describe.each([
 
     const { models } = JSON.parse(await tunefarm('tune saxpy.yaml --devices api=opencl --budget 3 --json'));
     expect(models[0]).toMatchObject({ counts: { ok: 3 }, best: { verified: true } });
-    await tunefarm('export --out saxpy.h');
-    expect(readFileSync(join(installed.home, 'saxpy.h'), 'utf8')).toContain('saxpy_bundle');
+    await tunefarm('export --out saxpy-kernels.h');
+    expect(readFileSync(join(installed.home, 'saxpy-kernels.h'), 'utf8')).toContain('saxpy_kernels_bundle');
 
     const browser = await launchChromium();
     onTestFinished(() => browser.close());
