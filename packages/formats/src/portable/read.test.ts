@@ -93,6 +93,7 @@ describe('refuses', () => {
     ['#ifdef __CUDACC__\n#endif', 8, 'not portable'],
     ['#pragma OPENCL EXTENSION all : enable', 1, '#pragma unroll'],
     ['/* never closed', 1, 'no end'],
+    ['i = 1;\u0007', 7, 'control character'],
   ])('%s', (code, column, reason) => {
     expect(() => withSource(statement, code)).toThrow(`dir/k.mgpu:14:${column}: `);
     expect(() => withSource(statement, code)).toThrow(reason);

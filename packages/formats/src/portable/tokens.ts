@@ -47,6 +47,8 @@ export function tokenize(path: string, text: string, show: (file: string) => str
       const at = `${shown}:${line}:${offset - lineStart + 1}`;
       const token: Token = { text: piece, offset, file, line, at, isConditional: branches > 0 };
       if (piece === '/*') throw refusal(token, 'this comment has no end.');
+      if (/^\p{Cc}$/u.test(piece))
+        throw refusal(token, `there is a control character here: ${JSON.stringify(piece)}.`);
       (directive?.operands ?? tokens).push(token);
       if (isLineEmpty && piece.startsWith('#'))
         directive = Object.assign(token, { text: piece.replace(/\s/g, ''), operands: [] });
