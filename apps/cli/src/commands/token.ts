@@ -1,5 +1,7 @@
+import { hostname } from 'node:os';
 import { enrolCommand, InputError, roles, type TokenRole } from '@tunefarm/plan';
-import { type FarmOptions, type FarmSession, withFarm } from '../farm/with-farm.ts';
+import { addressForAgents } from '../farm/address-for-agents.ts';
+import { type FarmOptions, type FarmSession, remoteFarm, withFarm } from '../farm/with-farm.ts';
 import { note, print, printJson, printTable } from '../print/text.ts';
 
 interface Options extends FarmOptions {
@@ -9,6 +11,12 @@ interface Options extends FarmOptions {
 }
 
 type Action = (farm: FarmSession, options: Options, id: number) => Promise<void>;
+
+async function findAddress(farm: FarmSession, options: Options) {
+  const { loopbackOnly } = await farm.call((api) => api.devices.reach.query());
+  const machine = remoteFarm(options) ? undefined : hostname();
+  return addressForAgents(farm.link('').split(' ')[0]!, { loopbackOnly, machine });
+}
 
 const actions = {
   async list(farm, { json }) {
@@ -30,19 +38,18 @@ const actions = {
     );
   },
 
-  async create(farm, { role, name, json }) {
+  async create(farm, options) {
+    const { role, name, json } = options;
     const token = await farm.call((api) => api.tokens.create.mutate({ role: role!, name: name ?? role! }));
-    const command = role === 'agent' ? enrolCommand(farm.link('').split(' ')[0]!, token.secret) : undefined;
+    const address = role === 'agent' ? await findAddress(farm, options) : undefined;
+    const command = address && enrolCommand(address.url, token.secret);
     if (json)
       return printJson({ id: token.id, name: token.name, role: token.role, token: token.secret, command });
     note(`Token ${token.id}, with the role ${token.role}. It is shown only now:`);
     print(token.secret);
-    if (!command) return;
+    if (!address) return;
     note(`\nWhile the farm is up, paste this on the machine with the device:\n\n${command}`);
-    if (/\/\/(127\.|localhost|\[::1\])/.test(command))
-      note(
-        '\nFor another machine, start the farm with --host 0.0.0.0, and put its network name in both URLs.',
-      );
+    if (address.advice) note(`\n${address.advice}`);
   },
 
   async revoke(farm, { json }, id) {
