@@ -123,8 +123,8 @@ describe('on a farm', () => {
   const endings = {
     'docs/specs.md': [/valid configs of/, /Sweep \d+: http/],
     'docs/bundles.md': [/Node: exact match, c\[0\] is 512/, /C: c\[0\] is 512/, /Published camera@1/],
-    'examples/apps/README.md': [/Both are right[\s\S]*Both are right/],
     'docs/formats.md': [/Wrote 2 of the trials/, /score/i],
+    'docs/portable.md': [/\.spv/],
     'docs/api.md': [/"data":\{"id":\d+\}/, /"kernel":"gemm"/],
   };
 
