@@ -98,7 +98,7 @@ async function timePage({ url, adminToken }: TestFarm, id: number): Promise<void
       const page = await context.newPage();
       await page.goto(`${url}/sweep/?id=${id}`, { waitUntil: 'commit' });
       const drawn = await page.waitForFunction(
-        `document.querySelector('[role=application] svg path') && performance.now()`,
+        `document.querySelector('[role=application] svg [data-state=timed]') && performance.now()`,
       );
       const usableMs = await drawn.jsonValue();
       // The other charts' queries must not run on into the next round.

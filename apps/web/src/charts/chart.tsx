@@ -1,9 +1,9 @@
-import { useComputedColorScheme } from '@mantine/core';
 import { useElementSize } from '@mantine/hooks';
 import type { ECElementEvent, EChartsType } from 'echarts/core';
 import { type Ref, useEffect, useEffectEvent, useImperativeHandle, useState } from 'react';
-import { fontFamily, palettes } from './palette.ts';
+import { fontFamily } from './palette.ts';
 import type { Draw } from './parts.ts';
+import { usePalette } from './use-palette.ts';
 
 export interface ChartProps<Data> {
   draw: Draw<Data>;
@@ -13,26 +13,18 @@ export interface ChartProps<Data> {
   /** What the chart says, for those who cannot see it. */
   summary: string;
   onClick?(event: ECElementEvent): void;
-  onDrawn?(): void;
   ref?: Ref<EChartsType | null>;
 }
 
 /** The test of `window` keeps ECharts out of the build's server half, which draws nothing. */
 const loadEngine = () => (typeof window === 'undefined' ? Promise.reject() : import('./engine.ts'));
 
-/** For a page that is sure to draw: ECharts loads while the page starts and its data is on the way. */
-export function preloadCharts(): void {
-  // A failure shows when a chart asks for it.
-  loadEngine().catch(() => {});
-}
-
-export function Chart<Data>({ draw, data, height, summary, onClick, onDrawn, ref }: ChartProps<Data>) {
+export function Chart<Data>({ draw, data, height, summary, onClick, ref }: ChartProps<Data>) {
   const { ref: frame, width } = useElementSize();
   const [element, setElement] = useState<HTMLDivElement | null>(null);
   const [chart, setChart] = useState<EChartsType | null>(null);
-  const palette = palettes[useComputedColorScheme('light', { getInitialValueInEffect: false })];
+  const palette = usePalette();
   const click = useEffectEvent((event: ECElementEvent) => onClick?.(event));
-  const drawn = useEffectEvent(() => onDrawn?.());
   useImperativeHandle<EChartsType | null, EChartsType | null>(ref, () => chart, [chart]);
 
   useEffect(() => {
@@ -60,7 +52,6 @@ export function Chart<Data>({ draw, data, height, summary, onClick, onDrawn, ref
       { ...base, ...draw(JSON.parse(json), palette, width) },
       { replaceMerge: ['series', 'parallelAxis'] },
     );
-    drawn();
   }, [chart, draw, json, palette, width, height]);
 
   return (

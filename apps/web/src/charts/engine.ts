@@ -1,18 +1,11 @@
 // Loaded when the first chart is drawn, with only the parts that we use.
-import { BarChart, CustomChart, LineChart, ParallelChart, ScatterChart } from 'echarts/charts';
-import {
-  GridComponent,
-  LegendPlainComponent,
-  TitleComponent,
-  TooltipComponent,
-  VisualMapContinuousComponent,
-} from 'echarts/components';
+import { BarChart, LineChart, ParallelChart, ScatterChart } from 'echarts/charts';
+import { GridComponent, LegendPlainComponent, TitleComponent, TooltipComponent } from 'echarts/components';
 import { use as register } from 'echarts/core';
 import { SVGRenderer } from 'echarts/renderers';
 
 register([
   BarChart,
-  CustomChart,
   LineChart,
   ParallelChart,
   ScatterChart,
@@ -20,7 +13,6 @@ register([
   LegendPlainComponent,
   TitleComponent,
   TooltipComponent,
-  VisualMapContinuousComponent,
   SVGRenderer,
 ]);
 

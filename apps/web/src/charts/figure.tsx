@@ -1,49 +1,8 @@
-import { Button, Menu } from '@mantine/core';
 import type { EChartsType } from 'echarts/core';
-import { Download } from 'lucide-react';
-import { type ReactNode, type RefObject, useRef } from 'react';
+import { type ReactNode, useRef } from 'react';
 import { Card, Empty, Loaded } from '../ui/layout.tsx';
-import { saveFile } from '../ui/save.ts';
 import { Chart, type ChartProps } from './chart.tsx';
-
-const svgOf = (chart: EChartsType) => new Blob([chart.renderToSVGString()], { type: 'image/svg+xml' });
-
-async function pngOf(chart: EChartsType): Promise<Blob> {
-  const image = new Image();
-  image.src = URL.createObjectURL(svgOf(chart));
-  await image.decode();
-  const canvas = new OffscreenCanvas(2 * chart.getWidth(), 2 * chart.getHeight());
-  canvas.getContext('2d')!.drawImage(image, 0, 0, canvas.width, canvas.height);
-  URL.revokeObjectURL(image.src);
-  return canvas.convertToBlob();
-}
-
-export function SaveMenu({ title, chart }: { title: string; chart: RefObject<EChartsType | null> }) {
-  return (
-    <Menu position="bottom-end">
-      <Menu.Target>
-        <Button
-          variant="subtle"
-          color="gray"
-          size="compact-xs"
-          flex="none"
-          leftSection={<Download size={13} />}
-          aria-label={`Save ${title}`}
-        >
-          Save
-        </Button>
-      </Menu.Target>
-      <Menu.Dropdown>
-        <Menu.Item onClick={async () => chart.current && saveFile(title, 'png', await pngOf(chart.current))}>
-          PNG
-        </Menu.Item>
-        <Menu.Item onClick={() => chart.current && saveFile(title, 'svg', svgOf(chart.current))}>
-          SVG
-        </Menu.Item>
-      </Menu.Dropdown>
-    </Menu>
-  );
-}
+import { SaveMenu } from './save-menu.tsx';
 
 interface FigureProps<Data> extends Pick<ChartProps<Data>, 'draw' | 'height' | 'onClick'> {
   title: string;
@@ -69,7 +28,11 @@ export function Figure<Data>({
 }: FigureProps<Data>) {
   const chart = useRef<EChartsType | null>(null);
   return (
-    <Card title={title} hint={hint} actions={data ? <SaveMenu title={title} chart={chart} /> : null}>
+    <Card
+      title={title}
+      hint={hint}
+      actions={data ? <SaveMenu title={title} svg={() => chart.current?.renderToSVGString()} /> : null}
+    >
       {children}
       <Loaded query={{ data, error }} height={rest.height}>
         {(loaded) =>

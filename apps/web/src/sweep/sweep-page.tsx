@@ -1,31 +1,21 @@
 'use client';
 import { Group } from '@mantine/core';
 import { useDocumentTitle } from '@mantine/hooks';
-import { startTransition, useState } from 'react';
+import { lazy, Suspense, startTransition, useState } from 'react';
 import { explain, type Sweep } from '../api/client.ts';
-import { preloadCharts } from '../charts/chart.tsx';
 import { counted, formatBytes, formatDuration, formatError, formatValues } from '../text/format.ts';
 import { Empty, Link, LinkButton, Loaded, Notice, Page } from '../ui/layout.tsx';
 import { Ago, Status } from '../ui/marks.tsx';
 import { networkPath, useUrl } from '../ui/url-state.ts';
 import { SweepActions } from './actions.tsx';
-import { Failures, Families, Sources } from './breakdowns.tsx';
-import { BestSoFarFigure } from './charts/best-so-far.tsx';
-import { FunnelFigure } from './charts/funnel.tsx';
-import { HistogramFigure } from './charts/histogram.tsx';
-import { ImportanceFigure } from './charts/importance.tsx';
-import { ParallelFigure } from './charts/parallel.tsx';
-import { PredictionsFigure } from './charts/predictions.tsx';
-import { TradeOffFigures } from './charts/trade-offs.tsx';
-import { Finalists } from './finalists.tsx';
 import { HeatmapCard } from './heatmap/card.tsx';
 import { useLiveSweep } from './live.ts';
 import { SearchSummary, SearchTable } from './summary.tsx';
-import { TrialDrawer } from './trials/drawer.tsx';
-import { TrialTable } from './trials/table.tsx';
-import { useView, type View } from './view.ts';
+import { useView } from './view.ts';
 
-preloadCharts();
+// Their code is loaded after the heatmap's, which is what the page is opened for.
+const Analysis = lazy(async () => ({ default: (await import('./analysis.tsx')).Analysis }));
+const TrialDrawer = lazy(async () => ({ default: (await import('./trials/drawer.tsx')).TrialDrawer }));
 
 function describeSettings({
   strategy,
@@ -62,31 +52,9 @@ function describeFiles(recordings: { files: string[] }[]): string {
   return files.length > 1 ? counted(files.length, 'file') : files[0]!.replace(/^.*[\\/]/, '');
 }
 
-function Analysis({ view }: { view: View }) {
-  return (
-    <>
-      <div className="columns">
-        <BestSoFarFigure view={view} />
-        <HistogramFigure view={view} />
-        <ImportanceFigure view={view} />
-        <FunnelFigure space={view.space} imported={view.search.imported} />
-        <TradeOffFigures view={view} />
-        <PredictionsFigure view={view} />
-      </div>
-      <ParallelFigure view={view} />
-      {!view.search.imported && <Finalists search={view.search} />}
-      <div className="columns">
-        <Families view={view} />
-        <Failures view={view} />
-      </div>
-      <Sources view={view} />
-      <TrialTable view={view} />
-    </>
-  );
-}
-
 function SweepBody({ sweep }: { sweep: Sweep }) {
   const { search, view } = useView(sweep);
+  const namesTrial = useUrl().id('trial') !== null;
   // The other charts wait for the first heatmap, so that on a large sweep their queries do not delay it.
   const [hasHeatmap, setHasHeatmap] = useState(false);
   useDocumentTitle(`${sweep.kernel} #${sweep.id} · tunefarm`);
@@ -130,8 +98,12 @@ function SweepBody({ sweep }: { sweep: Sweep }) {
       {view && (
         <HeatmapCard sweep={sweep} view={view} onShown={() => startTransition(() => setHasHeatmap(true))} />
       )}
-      {view && hasHeatmap && <Analysis view={view} />}
-      <TrialDrawer />
+      {view && hasHeatmap && (
+        <Suspense fallback={<div aria-busy />}>
+          <Analysis view={view} />
+        </Suspense>
+      )}
+      <Suspense>{(hasHeatmap || namesTrial) && <TrialDrawer />}</Suspense>
     </Page>
   );
 }

@@ -1,17 +1,19 @@
 import { Group, VisuallyHidden } from '@mantine/core';
+import { useElementSize } from '@mantine/hooks';
 import { useQuery } from '@tanstack/react-query';
-import type { ECElementEvent, EChartsType } from 'echarts/core';
-import { type KeyboardEvent, useEffect, useRef, useState } from 'react';
+import { type KeyboardEvent, type MouseEvent, useEffect, useMemo, useRef, useState } from 'react';
 import { api } from '../../api/client.ts';
-import { Chart } from '../../charts/chart.tsx';
-import { SaveMenu } from '../../charts/figure.tsx';
+import { SaveMenu } from '../../charts/save-menu.tsx';
+import { usePalette } from '../../charts/use-palette.ts';
 import { counted } from '../../text/format.ts';
 import { Loaded } from '../../ui/layout.tsx';
 import { Clipped } from '../../ui/marks.tsx';
 import { axisLabel, type Filter, requestOf, type View } from '../view.ts';
 import type { Axes } from './axes.ts';
-import { drawHeatmap, heatmapHeight } from './draw.ts';
+import { Cursor } from './cursor.tsx';
 import { type Cell, cellFilters, cellsOf, describeCell, filtersAt, type Grid } from './grid.ts';
+import { heatmapHeight, layOut } from './layout.ts';
+import { Picture } from './picture.tsx';
 
 /** What was picked in a heatmap, and the filters that pin it. */
 export interface Picked {
@@ -39,18 +41,18 @@ const fastestOf = (cells: Cell[]) =>
   cells.reduce((best, cell) => ((cell.bestMs ?? Infinity) < (best.bestMs ?? Infinity) ? cell : best));
 
 function Cells({ title, grid, onPick, onShown }: Omit<Props, 'view' | 'axes'> & { grid: Grid }) {
-  const chart = useRef<EChartsType | null>(null);
-  const [cursor, setCursor] = useState<number | null>(null);
-  const cells = cellsOf(grid);
+  const picture = useRef<SVGSVGElement>(null);
+  const { ref: frame, width } = useElementSize();
+  const palette = usePalette();
+  const [cursor, point] = useState<number | null>(null);
+  // Kept, so that a moving cursor does not draw every cell again.
+  const cells = useMemo(() => cellsOf(grid), [grid]);
+  const layout = useMemo(() => layOut(grid, width), [grid, width]);
   const [columns, rows] = [grid.x.values.length, grid.y.values.length];
   const current = cursor === null ? undefined : cells[cursor];
-
-  function point(dataIndex: number | null) {
-    setCursor(dataIndex);
-    chart.current?.dispatchAction({ type: 'downplay', seriesIndex: 0 });
-    for (const type of dataIndex === null ? ['hideTip'] : ['highlight', 'showTip'])
-      chart.current?.dispatchAction({ type, seriesIndex: 0, dataIndex });
-  }
+  useEffect(() => {
+    if (width > 0) onShown?.();
+  });
 
   function pickCell(cell: Cell) {
     if (cell.trials > 0) onPick({ part: 'cell', filters: cellFilters(grid, cell) });
@@ -66,11 +68,17 @@ function Cells({ title, grid, onPick, onShown }: Omit<Props, 'view' | 'axes'> & 
     else point(cells.indexOf(fastestOf(cells)));
   }
 
-  function onClick({ componentType, targetType, dataIndex }: ECElementEvent & { targetType?: string }) {
-    if (componentType === 'series') pickCell(cells[dataIndex]!);
-    else if (targetType !== 'axisLabel') return;
-    else if (componentType === 'xAxis') onPick({ part: 'column', filters: filtersAt(grid.x, dataIndex) });
-    else onPick({ part: 'row', filters: filtersAt(grid.y, dataIndex) });
+  function cellUnder({ currentTarget, clientX, clientY }: MouseEvent): number | null {
+    const { left, top } = currentTarget.getBoundingClientRect();
+    return layout.cellAt(clientX - left, clientY - top);
+  }
+
+  function onClick(event: MouseEvent) {
+    const { column, row } = (event.target as SVGElement).dataset;
+    const index = cellUnder(event);
+    if (column) onPick({ part: 'column', filters: filtersAt(grid.x, Number(column)) });
+    else if (row) onPick({ part: 'row', filters: filtersAt(grid.y, Number(row)) });
+    else if (index !== null) pickCell(cells[index]!);
   }
 
   const timed = cells.filter(({ state }) => state === 'timed').length;
@@ -84,7 +92,10 @@ function Cells({ title, grid, onPick, onShown }: Omit<Props, 'view' | 'axes'> & 
         <span className="muted nowrap" style={{ flex: 1 }}>
           in {grid.flops ? 'GFLOPS' : 'ms'}
         </span>
-        <SaveMenu title={`heatmap of ${title}`} chart={chart} />
+        <SaveMenu
+          title={`heatmap of ${title}`}
+          svg={() => picture.current && new XMLSerializer().serializeToString(picture.current)}
+        />
       </Group>
       <div
         role="application"
@@ -93,16 +104,21 @@ function Cells({ title, grid, onPick, onShown }: Omit<Props, 'view' | 'axes'> & 
         aria-label={`Heatmap of ${title}. Arrow keys move, and Enter opens a cell.`}
         onKeyDown={onKeyDown}
         onBlur={() => point(null)}
+        onClick={onClick}
+        onPointerMove={(event) => point(cellUnder(event))}
+        onPointerLeave={() => point(null)}
       >
-        <Chart
-          ref={chart}
-          draw={drawHeatmap}
-          data={grid}
-          height={heatmapHeight(rows)}
-          summary={`Heatmap of ${axes}: ${timed} of ${counted(cells.length, 'cell')} timed.${fastest}`}
-          onClick={onClick}
-          onDrawn={onShown}
-        />
+        <div
+          ref={frame}
+          role="img"
+          aria-label={`Heatmap of ${axes}: ${timed} of ${counted(cells.length, 'cell')} timed.${fastest}`}
+          style={{ height: layout.height, position: 'relative' }}
+        >
+          {width > 0 && <Picture ref={picture} grid={grid} cells={cells} layout={layout} palette={palette} />}
+          {current && (
+            <Cursor box={layout.boxOf(current)} layout={layout} lines={describeCell(grid, current)} />
+          )}
+        </div>
         <VisuallyHidden aria-live="polite">
           {current && describeCell(grid, current).join('. ')}
         </VisuallyHidden>
@@ -120,16 +136,20 @@ export function HeatmapPanel({ title, view, axes, onPick, onShown }: Props) {
     if (heatmap.isError) onShown?.();
   });
   const { flops, verified, bestMs } = view.search;
+  const grid = useMemo(
+    () =>
+      heatmap.data && {
+        ...heatmap.data,
+        pruned: pruned === null ? null : (pruned ?? []),
+        flops,
+        verified,
+        bestMs,
+      },
+    [heatmap.data, pruned, flops, verified, bestMs],
+  );
   return (
-    <Loaded query={heatmap} height={heatmapHeight(8) + 26}>
-      {(data) => (
-        <Cells
-          title={title}
-          grid={{ ...data, pruned: pruned === null ? null : (pruned ?? []), flops, verified, bestMs }}
-          onPick={onPick}
-          onShown={onShown}
-        />
-      )}
+    <Loaded query={{ data: grid, error: heatmap.error }} height={heatmapHeight(8) + 26}>
+      {(shown) => <Cells title={title} grid={shown} onPick={onPick} onShown={onShown} />}
     </Loaded>
   );
 }
