@@ -1,13 +1,18 @@
 import {
+  type BatchClaim,
+  claimBatches,
   commitResults,
   type Db,
   findDevices,
   findLeases,
+  findSearches,
   findUsableTokens,
   type Heartbeat,
   listClaims,
   listSweepsWithoutSearches,
   type Report,
+  readVariants,
+  readWorkloads,
   recordHeartbeats,
 } from '@tunefarm/db';
 import { shareRuns } from './share-runs.ts';
@@ -28,6 +33,18 @@ export function createSharedQueries(db: Db) {
     token: shareRuns((secrets: string[]) => findUsableTokens(db, secrets)),
     device: byId((ids) => findDevices(db, ids)),
     lease: byId((ids) => findLeases(db, ids)),
+    search: byId((ids) => findSearches(db, ids)),
+    workload: byId((ids) => readWorkloads(db, ids)),
+    /** In the order of the ids. */
+    variants: shareRuns(async (lists: number[][]) => {
+      const found = new Map((await readVariants(db, lists.flat())).map((row) => [row.trialId, row]));
+      return lists.map((ids) => ids.flatMap((id) => found.get(id) ?? []));
+    }),
+    /** Nothing where the batch is no longer queued, or has gone to another job. */
+    claim: shareRuns(async (claims: BatchClaim[]) => {
+      const claimed = new Map((await claimBatches(db, claims)).map((batch) => [batch.jobId, batch]));
+      return claims.map(({ jobId }) => claimed.get(jobId));
+    }),
     heartbeat: shareRuns(async (beats: Heartbeat[]) => {
       const holders = await recordHeartbeats(db, beats);
       return beats.map(({ deviceId }) => ({ holdsLease: holders.has(deviceId) }));

@@ -10,7 +10,12 @@ export type BatchRow = Narrow<
 export type NewBatch = Pick<BatchRow, 'searchId' | 'kind' | 'trialIds' | 'deviceId' | 'losses'>;
 
 export async function insertBatches(db: Queries, data: NewBatch[]): Promise<BatchRow[]> {
-  return data.length === 0 ? [] : ((await db.batch.createManyAndReturn({ data })) as BatchRow[]);
+  if (data.length === 0) return [];
+  return db.$queryRaw`-- often
+    INSERT INTO "Batch" ("searchId", kind, "trialIds", "deviceId", losses, "touchedAt")
+    SELECT *, ${new Date()}::timestamptz FROM json_to_recordset(${JSON.stringify(data)}::json)
+      AS batch("searchId" int, kind text, "trialIds" int[], "deviceId" int, losses int)
+    RETURNING *`;
 }
 
 /** A batch that is or was leased, with what decides who may speak for it and whether it is still wanted. */
@@ -51,18 +56,21 @@ export async function listSilentBatches(db: Queries, since: Date): Promise<Batch
   return (await db.batch.findMany({ where: { OR: held, touchedAt: { lt: since } } })) as BatchRow[];
 }
 
-/** Null when the batch is no longer queued, as when its job was in the queue twice. */
-export async function claimBatch(
-  db: Queries,
-  id: number,
-  deviceId: number,
-  jobId: string,
-): Promise<BatchRow | null> {
-  const [batch] = await db.batch.updateManyAndReturn({
-    where: { id, state: 'queued' },
-    data: { state: 'leased', deviceId, jobId, touchedAt: new Date(), leasedAt: new Date() },
-  });
-  return (batch as BatchRow | undefined) ?? null;
+export interface BatchClaim {
+  id: number;
+  deviceId: number;
+  jobId: string;
+}
+
+/** Leaves out a batch that is no longer queued, as when its job was in the queue twice. */
+export function claimBatches(db: Queries, claims: BatchClaim[]): Promise<BatchRow[]> {
+  const now = new Date();
+  return db.$queryRaw`-- often
+    UPDATE "Batch" batch
+    SET state = 'leased', "deviceId" = claim."deviceId", "jobId" = claim."jobId", "touchedAt" = ${now}, "leasedAt" = ${now}
+    FROM json_to_recordset(${JSON.stringify(claims)}::json) AS claim(id int, "deviceId" int, "jobId" text)
+    WHERE batch.id = claim.id AND batch.id = ANY(${claims.map(({ id }) => id)}) AND state = 'queued'
+    RETURNING batch.*`;
 }
 
 export async function touchBatch(db: Queries, id: number): Promise<void> {

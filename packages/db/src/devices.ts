@@ -59,12 +59,12 @@ export interface Heartbeat {
   waitReason: string | null;
 }
 
-/** Returns the devices among them that hold a lease. */
+/** Returns the devices among them that hold a lease. It does not wait for the disk: after a crash, all leases are renewed. */
 export async function recordHeartbeats(db: Queries, beats: Heartbeat[]): Promise<Set<number>> {
   const now = new Date();
   const holders = await db.$queryRaw<{ deviceId: number }[]>`-- often
     WITH beat AS (
-      SELECT * FROM json_to_recordset(${JSON.stringify(beats)}::json)
+      SELECT beat.* FROM set_config('synchronous_commit', 'off', true), json_to_recordset(${JSON.stringify(beats)}::json)
         AS beat("deviceId" int, "leaseId" int, sensors jsonb, "waitReason" text)
     ), seen AS (
       UPDATE "Device" device

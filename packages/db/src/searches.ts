@@ -72,6 +72,23 @@ export function findSearch(db: Queries, id: number): Promise<SearchRow | null> {
   return selectSearch(db, Prisma.sql`WHERE own.id = ${id}`);
 }
 
+export function findSearches(db: Queries, ids: number[]): Promise<SearchRow[]> {
+  return selectJoined(
+    db,
+    'Search',
+    { sweep: 'Sweep', model: 'DeviceModel' },
+    Prisma.sql`WHERE own.id = ANY(${ids})`,
+  );
+}
+
+export function readWorkloads(
+  db: Queries,
+  ids: number[],
+): Promise<{ id: number; workload: PackedWorkload }[]> {
+  return db.$queryRaw`-- often
+    SELECT id, workload FROM "Search" WHERE id = ANY(${ids})`;
+}
+
 export async function readWorkload(db: Queries, searchId: number): Promise<PackedWorkload> {
   const search = await db.search.findUniqueOrThrow({ where: { id: searchId }, select: { workload: true } });
   return search.workload as PackedWorkload;

@@ -66,7 +66,7 @@ export function readVariants(
   return db.$queryRaw`-- often
     SELECT "trialId", plan, "resultOrder" IS NULL AS "isOpen"
     FROM "Trial" JOIN "TrialDetail" ON "trialId" = id
-    WHERE id = ANY(${ids}) AND "trialId" = ANY(${ids}) ORDER BY array_position(${ids}::int[], id)`;
+    WHERE id = ANY(${ids}) AND "trialId" = ANY(${ids})`;
 }
 
 type News = Pick<

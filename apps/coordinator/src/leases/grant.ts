@@ -3,6 +3,7 @@ import type { Lease } from '@tunefarm/plan';
 import type { Farm } from '../farm.ts';
 import { probeIfNew } from '../probes/start.ts';
 import { adoptWaitingSweeps } from '../sweeps/create.ts';
+import { askAhead } from './asks.ts';
 import { endLease } from './end.ts';
 import { scheduleFor } from './schedule.ts';
 import { startLease } from './start.ts';
@@ -33,7 +34,10 @@ export function grantLease(
       if ((await adoptWaitingSweeps(farm, device, work.unclaimed)) || holdsLease) work = await readWork();
       for (const claim of await scheduleFor(farm, device, work.claims.filter(hasWork))) {
         const batch = await takeBatch(farm, claim, device);
-        if (batch) return startLease(farm, batch);
+        if (!batch) continue;
+        const lease = await startLease(farm, batch);
+        askAhead(farm, claim, batch);
+        return lease;
       }
       await probeIfNew(farm, device);
       return null;

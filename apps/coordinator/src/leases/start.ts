@@ -1,24 +1,25 @@
-import {
-  type BatchRow,
-  readVariants,
-  readWorkload,
-  type SearchRow,
-  storeFiles,
-  updateSearch,
-} from '@tunefarm/db';
+import { type BatchRow, type SearchRow, storeFiles, updateSearch } from '@tunefarm/db';
 import type { Lease } from '@tunefarm/plan';
+import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';
 import { probesDevice } from '../probes/run.ts';
 import { probesOf } from '../sweeps/probes.ts';
-import { requireSearch } from '../sweeps/require.ts';
 import { noteTurn } from './schedule.ts';
 
 type Contents = Pick<Lease, 'kind' | 'searchId' | 'workload' | 'variants'>;
 
+/** The sweep may have been deleted since the batch was claimed. */
+function orGone({ searchId }: BatchRow) {
+  return <Row>(row: Row | undefined): Row => {
+    if (!row) throw new NotFoundError(`There is no search ${searchId}.`);
+    return row;
+  };
+}
+
 /** What the agent is sent for a batch that it has claimed. */
 export async function startLease(farm: Farm, batch: BatchRow): Promise<Lease> {
   const [search, trials] = await Promise.all([
-    requireSearch(farm, batch.searchId),
+    farm.shared.search(batch.searchId).then(orGone(batch)),
     batch.kind === 'probes' ? null : trialContents(farm, batch),
   ]);
   const startsClock = batch.kind === 'trials' && search.budgetMs !== null && !search.deadlineAt;
@@ -40,9 +41,9 @@ export async function startLease(farm: Farm, batch: BatchRow): Promise<Lease> {
 
 async function trialContents(farm: Farm, batch: BatchRow): Promise<Contents> {
   const kind = batch.kind === 'finals' ? 'finals' : 'trials';
-  const [all, workload] = await Promise.all([
-    readVariants(farm.db, batch.trialIds),
-    readWorkload(farm.db, batch.searchId),
+  const [all, { workload }] = await Promise.all([
+    farm.shared.variants(batch.trialIds),
+    farm.shared.workload(batch.searchId).then(orGone(batch)),
   ]);
   // A device that was thought lost may have reported some of them since.
   const variants = all

@@ -1,7 +1,6 @@
 import {
   type BatchRow,
   type Claim,
-  claimBatch,
   countLosses,
   type DeviceRow,
   insertBatches,
@@ -11,9 +10,9 @@ import {
 } from '@tunefarm/db';
 import type { Farm } from '../farm.ts';
 import { deviceQueue, searchQueue } from '../queues.ts';
-import { askForBatch } from '../sweeps/ask.ts';
 import { chooseFinalists } from '../sweeps/finals.ts';
 import { reuseProbes } from '../sweeps/probes.ts';
+import { askTogether } from './asks.ts';
 
 /** A batch that has been queued for this long while its queue is empty has lost its job. */
 const lostJobMs = 1000;
@@ -31,7 +30,7 @@ async function takeFromQueue(farm: Farm, queue: string, device: DeviceRow): Prom
   for (;;) {
     const job = await farm.queues.take(queue, device.id);
     if (!job) return null;
-    const batch = await claimBatch(farm.db, job.batchId, device.id, job.jobId);
+    const batch = await farm.shared.claim({ id: job.batchId, deviceId: device.id, jobId: job.jobId });
     if (batch) return batch;
     await farm.queues.complete(queue, { jobId: job.jobId, deviceId: device.id });
   }
@@ -57,7 +56,7 @@ async function takeTrials(farm: Farm, { searchId, modelId, queued }: Claim, devi
   }
   // Where every ask is answered from earlier results, this could go on for longer than a request may.
   for (const until = Date.now() + farm.leaseMs / 3; Date.now() < until; ) {
-    if (!(await askForBatch(farm, searchId))) return null;
+    if (!(await askTogether(farm, searchId))) return null;
     const batch = await take();
     if (batch) return batch;
   }

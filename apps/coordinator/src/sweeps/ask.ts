@@ -29,7 +29,7 @@ import { failureWithoutRun, withinErrorLimit } from './verdicts.ts';
 
 /** A strategy that learns chooses better in small steps; builds go faster in large ones. */
 const learningBatch = 4;
-const blindBatch = 48;
+export const blindBatch = 48;
 
 async function batchSize(farm: Farm, search: SearchRow): Promise<number> {
   const { model, modelId, sweep } = search;
@@ -63,7 +63,7 @@ async function readHistory(db: Queries, search: SearchRow, seen: Cursor): Promis
   };
 }
 
-async function propose(farm: Farm, search: SearchRow) {
+async function propose(farm: Farm, search: SearchRow, batches: number) {
   const planner = farm.planner.forSearch(search.id);
   let seen = await planner.run('strategyCursor', search.id);
   if (!seen) {
@@ -80,8 +80,8 @@ async function propose(farm: Farm, search: SearchRow) {
     });
     seen = { asks: 0, results: 0 };
   }
-  const [history, count] = await Promise.all([readHistory(farm.db, search, seen), batchSize(farm, search)]);
-  return planner.run('propose', search.id, history, count);
+  const [history, size] = await Promise.all([readHistory(farm.db, search, seen), batchSize(farm, search)]);
+  return planner.run('propose', search.id, history, Math.min(batches * size, search.target - search.asks));
 }
 
 function refusedResult({ refusal, buildLog }: Extract<Proposal, { plan: null }>): TrialResult {
@@ -125,33 +125,39 @@ async function storeAsks(tx: Queries, search: SearchRow, proposals: Proposal[]):
   return toMeasure;
 }
 
+function inShares(ids: number[], size: number): number[][] {
+  const count = Math.ceil(ids.length / size);
+  return Array.from({ length: count }, (_, index) => ids.slice(index * size, (index + 1) * size));
+}
+
 /**
- * Asks the strategy for one batch, and queues it. Asks are made only when a device wants work, so that
- * each is made with every result that there is. False when there is nothing left to ask for.
+ * Asks the strategy for so many batches, and queues them. One that learns is asked only when devices want work,
+ * so that it has every result that there is. False when there is nothing left to ask for.
  */
-export function askForBatch(farm: Farm, searchId: number): Promise<boolean> {
+export function askForBatches(farm: Farm, searchId: number, count: number): Promise<boolean> {
   return farm.inTurn(`ask-${searchId}`, async () => {
     const search = await findSearch(farm.db, searchId);
     if (search?.state !== 'searching' || search.sweep.state !== 'running' || search.asks >= search.target)
       return false;
     try {
-      const answer = await propose(farm, search);
+      const answer = await propose(farm, search, count);
       if (!answer) return true;
       await storeFiles(farm.db, answer.sources);
-      const batch = await withSearchLocked(farm.db, searchId, async (tx, current) => {
+      const batches = await withSearchLocked(farm.db, searchId, async (tx, current) => {
         if (current.asks !== search.asks || current.state !== 'searching') throw new OvertakenError();
         if (canonicalJson(answer.transfer) !== canonicalJson(current.sources)) {
           await updateSearch(tx, searchId, { sources: answer.transfer });
         }
         if (answer.proposals.length === 0) return updateSearch(tx, searchId, { target: current.asks });
         const trialIds = await storeAsks(tx, current, answer.proposals);
-        if (trialIds.length === 0) return;
-        return (
-          await insertBatches(tx, [{ searchId, kind: 'trials', trialIds, deviceId: null, losses: 0 }])
-        )[0];
+        const shares = inShares(trialIds, Math.ceil(answer.proposals.length / count));
+        return insertBatches(
+          tx,
+          shares.map((ids) => ({ searchId, kind: 'trials', trialIds: ids, deviceId: null, losses: 0 })),
+        );
       });
       // With nothing to measure, no report will come to move the search on.
-      if (batch) await farm.queues.add(batch);
+      if (batches?.length) await Promise.all(batches.map(farm.queues.add));
       else await changeSearch(farm, searchId);
       farm.changes.announceSweep(search.sweepId);
       return true;
