@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
@@ -130,7 +130,9 @@ function joinAsGuest(directory: string): () => void {
 
 async function guestsGone(directory: string, signal: AbortSignal | undefined): Promise<void> {
   const folder = guestFolder(directory);
-  const hasGuests = () => readdirSync(folder).some((name) => lockHolder(join(folder, name)) !== null);
+  // The data directory may have been deleted meanwhile, and the farm must stop all the same.
+  const hasGuests = () =>
+    existsSync(folder) && readdirSync(folder).some((name) => lockHolder(join(folder, name)) !== null);
   for (let round = 0; hasGuests() && !signal?.aborted; round++) {
     if (round === 20) note('Another command is using this farm. It stays up until that one ends.');
     await sleep(50);
