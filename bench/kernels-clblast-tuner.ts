@@ -14,9 +14,13 @@ interface Stage {
   size: number;
   planned: number;
   tried: number;
+  /** All runs of the slow reference that it starts with. */
+  referenceMs: number;
   right: { parameters: XgemmParameters; gflops: number }[];
 }
 
+/** Timed, after one to warm up. */
+const runs = 2;
 /** About 8 configs, to learn what one costs. */
 const pilotFraction = 16_000;
 /** The estimate is rough, and the last stage has the second kernel. So a late tuner may go on for a little. */
@@ -41,13 +45,15 @@ function readStages(output: string): Stage[] {
           const parameters = Object.fromEntries(names.map((name, index) => [name, values[index]!]));
           return { parameters, gflops: Number(cells.at(-3)) };
         });
-      return { size, planned: Number(/subset of (\d+)/.exec(text)?.[1] ?? size), tried: rows.length, right };
+      const planned = Number(/subset of (\d+)/.exec(text)?.[1] ?? size);
+      const referenceMs = (runs + 1) * Number(/^\| +ref \|.* ([\d.]+) ms/m.exec(text)?.[1] ?? 0);
+      return { size, planned, tried: rows.length, referenceMs, right };
     });
 }
 
 function runTuner(directory: string, fraction: number, limitMs: number) {
   const start = performance.now();
-  const args = ['-oL', 'clblast_tuner_xgemm', '-runs', '2', '-fraction', fraction.toFixed(2)];
+  const args = ['-oL', 'clblast_tuner_xgemm', '-runs', String(runs), '-fraction', fraction.toFixed(2)];
   const { stdout, status, signal, error } = spawnSync('stdbuf', args, {
     cwd: directory,
     env: { ...process.env, POCL_CACHE_DIR: join(directory, 'pocl') },
@@ -72,16 +78,17 @@ export async function tuneClblast(allowanceMs: number): Promise<XgemmParameters[
       console.log(`  CLBlast's tuner (on Debian, clblast-utils) ${pilot.end} before its first config.`);
       return [];
     }
-    // Each stage starts with a reference, which costs as much as a config.
-    const configMs = pilot.wallMs / (pilotConfigs + pilot.stages.length);
+    const referencesMs = total(pilot.stages, ({ referenceMs }) => referenceMs);
+    const configMs = (pilot.wallMs - referencesMs) / pilotConfigs;
     const leftMs = allowanceMs - pilot.wallMs;
-    const fraction = Math.max(1, total(pilot.stages, ({ size }) => size) / (leftMs / configMs));
+    const affordable = Math.max(1, (leftMs - referencesMs) / configMs);
+    const fraction = Math.max(1, total(pilot.stages, ({ size }) => size) / affordable);
     // Its shuffle has a fixed seed, so the larger sample starts with the pilot's.
     const hasMore = leftMs > 0 && fraction < pilotFraction;
     const main = hasMore ? runTuner(scratch.path, fraction, grace * leftMs) : null;
     const { stages, end } = main ?? pilot;
     console.log(
-      `  clblast_tuner_xgemm -runs 2 -fraction ${main ? fraction.toFixed(0) : pilotFraction}, at 1024³ from a cold cache, ${end}:` +
+      `  clblast_tuner_xgemm -runs ${runs} -fraction ${main ? fraction.toFixed(0) : pilotFraction}, at 1024³ from a cold cache, ${end}:` +
         ` ${total(stages, ({ tried }) => tried)} configs in ${((pilot.wallMs + (main?.wallMs ?? 0)) / 1000).toFixed(0)} s` +
         ` (allowance: ${allowanceMs / 1000} s; a pilot of ${pilotConfigs} configs took ${(pilot.wallMs / 1000).toFixed(0)} s of it)`,
     );
