@@ -5,6 +5,6 @@ export { compileHere, findOnPath, runnerSource } from './hosts/compile.ts';
 export { type Host, localHost } from './hosts/host.ts';
 export { driverEnvironment, remoteHost } from './hosts/remote.ts';
 export { adbTransport, sshTransport } from './hosts/transport.ts';
-export { type MeterOptions, openMeter } from './measure/meter.ts';
-export { type Batch, DeviceChangedError, type Meter, WorkloadError } from './measure/types.ts';
+export { openMeter } from './measure/meter.ts';
+export { type Batch, DeviceChangedError, type Meter } from './measure/types.ts';
 export { openSensors } from './sensors/sensors.ts';

@@ -14,7 +14,7 @@ import { configHash } from '@tunefarm/plan/hash';
 import type { Farm } from '../farm.ts';
 import { kernelOf } from '../sweeps/request.ts';
 import { requireSearch } from '../sweeps/require.ts';
-import { orderedConfig } from '../sweeps/views.ts';
+import { orderedConfig } from '../sweeps/trial-view.ts';
 
 interface Winner {
   search: SearchRow;

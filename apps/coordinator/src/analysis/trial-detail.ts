@@ -3,7 +3,7 @@ import { type PackedPlan, programText, unpackPlan, workspaceBytes } from '@tunef
 import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';
 import { requireSearch } from '../sweeps/require.ts';
-import { viewTrial } from '../sweeps/views.ts';
+import { viewTrial } from '../sweeps/trial-view.ts';
 
 export async function requireTrial(farm: Farm, id: number) {
   const [trial] = await findTrials(farm.db, [id]);

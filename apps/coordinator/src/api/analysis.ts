@@ -18,7 +18,7 @@ import { importance } from '../analysis/importance.ts';
 import { trialDetail } from '../analysis/trial-detail.ts';
 import { axisSchema, openView, viewSchema } from '../analysis/view.ts';
 import { requireSearch } from '../sweeps/require.ts';
-import { viewTrial } from '../sweeps/views.ts';
+import { viewTrial } from '../sweeps/trial-view.ts';
 import { byId, idSchema, router, viewerProcedure } from './trpc.ts';
 
 const viewProcedure = viewerProcedure

@@ -7,7 +7,8 @@ import { deleteSweep, pruneSweeps } from '../sweeps/delete.ts';
 import { controlSweep } from '../sweeps/life-cycle.ts';
 import { sweepRequestSchema } from '../sweeps/request.ts';
 import { requireSearch, requireSweep } from '../sweeps/require.ts';
-import { viewSweep, viewSweeps, viewTrial } from '../sweeps/views.ts';
+import { viewTrial } from '../sweeps/trial-view.ts';
+import { viewSweep, viewSweeps } from '../sweeps/views.ts';
 import { adminProcedure, byId, idSchema, memberProcedure, router, viewerProcedure } from './trpc.ts';
 
 const listSchema = z

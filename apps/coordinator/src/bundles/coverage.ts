@@ -1,7 +1,7 @@
 import type { SearchRow } from '@tunefarm/db';
 import { modelsOf } from '../devices/models.ts';
 import type { Farm } from '../farm.ts';
-import { gflops, orderedConfig } from '../sweeps/views.ts';
+import { gflops, orderedConfig } from '../sweeps/trial-view.ts';
 import { findMissingTrials, type MissingTrial } from './cross-trials.ts';
 import { type Cell, problemKey } from './selection.ts';
 import { cellsOf, describeSearch, type Survey } from './survey.ts';

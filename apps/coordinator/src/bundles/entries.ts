@@ -1,6 +1,7 @@
 import { type Bundle, deviceDistance, matches } from '@tunefarm/bundle/writing';
 import { canonicalJson } from '@tunefarm/plan';
 import { hashJson } from '@tunefarm/plan/hash';
+import { gflops } from '../sweeps/trial-view.ts';
 
 /** A bundle's winners as a flat list: one for each problem and device model. */
 export function entriesOf({ operations, models }: Bundle) {
@@ -17,7 +18,7 @@ export function entriesOf({ operations, models }: Bundle) {
           timeMs,
           lowMs,
           highMs,
-          gflops: flops ? flops / timeMs / 1e6 : null,
+          gflops: gflops(flops, timeMs),
           verified,
           planHash: hashJson(plan),
           sourceHashes: plan.programs.map(({ sourceHash }) => sourceHash),

@@ -14,7 +14,7 @@ import {
 import type { Farm } from '../farm.ts';
 import type { KernelRef } from '../planner/kernel.ts';
 import { kernelOf } from '../sweeps/request.ts';
-import { orderedConfig } from '../sweeps/views.ts';
+import { orderedConfig } from '../sweeps/trial-view.ts';
 import { plansOf } from './plans.ts';
 import type { TimedVariant } from './recipes/variant.ts';
 import { cellsOf, describeSearch, type ProblemSurvey, type Survey } from './survey.ts';

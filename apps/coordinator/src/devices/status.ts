@@ -7,7 +7,7 @@ export type DeviceStatus = 'working' | 'waiting' | 'idle' | 'paused' | 'draining
 const isRecent = (farm: Farm, time: Date | null) =>
   time !== null && Date.now() - time.getTime() < farm.leaseMs;
 
-export function isOnline(farm: Farm, device: DeviceRow): boolean {
+function isOnline(farm: Farm, device: DeviceRow): boolean {
   return isRecent(farm, device.lastSeenAt);
 }
 

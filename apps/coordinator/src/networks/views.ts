@@ -3,7 +3,7 @@ import { formatValues, type Problem, type SweepState } from '@tunefarm/plan';
 import { modelsOf } from '../devices/models.ts';
 import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';
-import { gflops } from '../sweeps/views.ts';
+import { gflops } from '../sweeps/trial-view.ts';
 import { layerKey } from './shares.ts';
 
 /** A network is in the first of these that any of its sweeps is in. */

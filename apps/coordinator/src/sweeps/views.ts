@@ -11,48 +11,14 @@ import {
   type OutcomeCounts,
   type SearchRow,
   type SweepRow,
-  type TrialRow,
 } from '@tunefarm/db';
-import type { Config } from '@tunefarm/plan';
 import { isAvailable, mayServe } from '../devices/status.ts';
 import type { Farm } from '../farm.ts';
 import { rooflineOfWinner } from '../probes/roofline.ts';
 import { isOpen } from './life-cycle.ts';
 import { requireSweep } from './require.ts';
 import { stalenessOf } from './stale.ts';
-
-export function gflops(flops: number | null, timeMs: number | null): number | null {
-  return flops && timeMs ? flops / timeMs / 1e6 : null;
-}
-
-/** jsonb sorts keys; people expect the order in which the parameters were declared. */
-export function orderedConfig(
-  search: SearchRow,
-  { family, config }: Pick<TrialRow, 'family' | 'config'>,
-): Config {
-  const parameters = search.spaces.find((space) => space.family === family)?.parameters ?? [];
-  return { ...Object.fromEntries(parameters.map(({ name }) => [name, config[name]!])), ...config };
-}
-
-export function viewTrial(search: SearchRow, trial: TrialRow) {
-  const { id, family, outcome, timeMs, resultOrder, deviceId, error, workspace, predictedMs, energyMj } =
-    trial;
-  return {
-    id,
-    family,
-    config: orderedConfig(search, trial),
-    outcome: outcome!,
-    timeMs,
-    gflops: gflops(search.flops, timeMs),
-    error,
-    workspace,
-    predictedMs,
-    energyMj,
-    order: resultOrder!,
-    deviceId,
-    reused: trial.reusedFromId !== null,
-  };
-}
+import { gflops, orderedConfig, viewTrial } from './trial-view.ts';
 
 function viewFinalist(search: SearchRow, finalist: FinalistRow) {
   const { trialId, trial, timeMs, lowMs, highMs, ratio, tied, isDefault, result } = finalist;
