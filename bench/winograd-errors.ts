@@ -4,7 +4,7 @@ import { measureError, publishedErrors } from '@tunefarm/tests/support/winograd-
 import { verdict } from './verdict.ts';
 
 const mostTimes = 3;
-const trials = 10_000;
+const draws = 10_000;
 
 /** Our errors against the three papers' tables, each by its paper's measure and on its inputs. */
 export async function compareErrors(device: PlanDevice): Promise<void> {
@@ -18,7 +18,7 @@ export async function compareErrors(device: PlanDevice): Promise<void> {
     ratios.push(ours / published);
   }
   for (let tile = 2; tile <= 14; tile++) {
-    const { error, publishedError } = winogradReport({ tile, filter: 3, trials });
+    const { error, publishedError } = winogradReport({ tile, filter: 3, draws });
     show(`One 2D tile of F(${tile},3), on the host`, error, publishedError!);
   }
   for (const entry of publishedErrors) show(entry.name, await measureError(device, entry), entry.error);

@@ -172,7 +172,7 @@ test.each(someErrors)('$name is within 3 times the published error', async (publ
 });
 
 test('the winograd command reports a tile, and names what is wrong with a request', async () => {
-  const report = await cliJson(['winograd', '--tile', '4', '--filter', '3', '--search', '--trials', '50']);
+  const report = await cliJson(['winograd', '--tile', '4', '--filter', '3', '--search', '--draws', '50']);
   expect(report).toMatchObject({
     states: 6,
     points: ['0', '1', '-1', '1/2', '-2'],

@@ -12,7 +12,7 @@ export function addWinogradCommand(program: Command): void {
       'm + r - 2 of them, such as 0,1,-1,1/2,-2 (default: those that the kernels use)',
     )
     .option('--search', 'also search for the most accurate points')
-    .option('--trials <count>', 'random tiles on which each error is measured', wholeNumber(1, 100_000), 2000)
+    .option('--draws <count>', 'random tiles on which each error is measured', wholeNumber(1, 100_000), 2000)
     .addOption(jsonOption())
     .addHelpText(
       'after',

@@ -36,11 +36,11 @@ type Square = number[][];
  * The median error of one 2D tile of one channel, in floats against a direct sum in doubles. Inputs are
  * uniform in (-1, 1), and the norm is the largest sum of magnitudes in a column.
  */
-export function tileError(recipes: Transforms<Recipe>, trials: number): number {
+export function tileError(recipes: Transforms<Recipe>, draws: number): number {
   const random = createRandom(1);
   const square = (side: number) => repeat(side, () => repeat(side, () => Math.fround(2 * random() - 1)));
   const transform = mapTransforms(recipes, inFloats);
-  const errors = repeat(trials, () => {
+  const errors = repeat(draws, () => {
     const [pixels, weights] = [square(recipes.input.inputs), square(recipes.filter.inputs)];
     const filter = transform.filter(weights);
     const products = transform

@@ -9,7 +9,7 @@ import { winogradReport } from './report.ts';
 
 const texts = (matrix) => matrix.map((row) => row.map((entry) => entry.toFraction()).join(' '));
 const sumOf = (fractions) => fractions.reduce((sum, fraction) => sum.add(fraction), new Fraction(0));
-const report = (tile, filter, more = {}) => winogradReport({ tile, filter, trials: 1, ...more });
+const report = (tile, filter, more = {}) => winogradReport({ tile, filter, draws: 1, ...more });
 
 /** Output i must take tap k from input i + k, once, and from no other input. */
 function isExact({ input, filter, output }) {
@@ -158,14 +158,14 @@ describe('the error', () => {
   test.each(Object.entries(publishedSets))(
     'of %s states is within 3 times the published one',
     (states, set) => {
-      const { error } = report(Number(states) - 2, 3, { points: set.points, trials: 101 });
+      const { error } = report(Number(states) - 2, 3, { points: set.points, draws: 101 });
       expect(error).toBeLessThan(3 * set.error);
       expect(error).toBeGreaterThan(set.error / 3);
     },
   );
 
   test('grows less on the step to 8, 10 or 16 states than on the step before', () => {
-    const errorOf = (states) => report(states - 2, 3, { trials: 101 }).error;
+    const errorOf = (states) => report(states - 2, 3, { draws: 101 }).error;
     for (const states of [8, 10, 16]) {
       const [before, odd, even] = [states - 2, states - 1, states].map(errorOf);
       expect(even / odd).toBeLessThan(odd / before);
@@ -173,8 +173,8 @@ describe('the error', () => {
   });
 
   test('of the built-in 16 states is a tenth of that of the classic points, or less', () => {
-    const classic = report(8, 9, { points: texts([classicPoints(16)])[0], trials: 51 });
-    expect(report(8, 9, { trials: 51 }).error).toBeLessThan(classic.error / 10);
+    const classic = report(8, 9, { points: texts([classicPoints(16)])[0], draws: 51 });
+    expect(report(8, 9, { draws: 51 }).error).toBeLessThan(classic.error / 10);
   });
 });
 
@@ -184,14 +184,14 @@ describe('the search', () => {
   });
 
   test('scores all sets of 6 states, and finds the published one or its mirror image', () => {
-    const { search } = report(4, 3, { search: true, trials: 301 });
+    const { search } = report(4, 3, { search: true, draws: 301 });
     expect(search).toMatchObject({ exhaustive: true, scored: (108 * 107) / 2 });
     const sets = search.finalists.map(({ points }) => points.toSorted().join());
     expect(sets).toContain('-1,-2,0,1,1/2');
   });
 
   test('finds points for 9 states that beat the published ones', () => {
-    const { search, error } = report(7, 3, { search: true, trials: 201 });
+    const { search, error } = report(7, 3, { search: true, draws: 201 });
     expect(search.exhaustive).toBe(false);
     expect(search.finalists[0].error).toBeLessThan(error);
     expect(search.finalists[0].points.slice(0, 3)).toEqual(['0', '1', '-1']);

@@ -12,17 +12,17 @@ export interface WinogradRequest {
   points?: string;
   search?: boolean;
   /** The random tiles on which an error is measured. */
-  trials: number;
+  draws: number;
 }
 
 const texts = (fractions: Fraction[]) => fractions.map((fraction) => fraction.toFraction());
 
 /** All that the generator knows of F(tile, filter), as plain JSON. */
-export function winogradReport({ tile, filter, points: given, search, trials }: WinogradRequest) {
+export function winogradReport({ tile, filter, points: given, search, draws }: WinogradRequest) {
   const states = statesOf(tile, filter);
   const points = given === undefined ? builtInPoints(states) : parsePoints(given);
   const matrices = toomCook(tile, filter, points);
-  const found = search ? searchPoints(tile, filter, trials) : undefined;
+  const found = search ? searchPoints(tile, filter, draws) : undefined;
   return {
     tile,
     filter,
@@ -32,7 +32,7 @@ export function winogradReport({ tile, filter, points: given, search, trials }: 
     products: { direct: (tile * filter) ** 2, winograd: states ** 2 },
     transforms: mapTransforms(matrices, describeTransform),
     amplification: amplification(tile, filter, points.map(Number)),
-    error: tileError(mapTransforms(matrices, shortRecipe), trials),
+    error: tileError(mapTransforms(matrices, shortRecipe), draws),
     publishedError: (given === undefined && filter === 3 && publishedSets[states]?.error) || null,
     search: found
       ? { ...found, finalists: found.finalists.map((set) => ({ ...set, points: texts(set.points) })) }

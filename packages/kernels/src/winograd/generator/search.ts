@@ -22,7 +22,7 @@ const finalistCount = 6;
  * Measuring a set takes thousands of tiles, so sets are ranked by their amplification first, and only the
  * best are measured. Beyond two free points there are too many: a beam grows them, then swaps points.
  */
-export function searchPoints(tile: number, taps: number, trials: number): PointSearch {
+export function searchPoints(tile: number, taps: number, draws: number): PointSearch {
   const size = statesOf(tile, taps) - 1;
   const candidates = candidatePoints();
   const values = candidates.map((point) => point.valueOf());
@@ -58,7 +58,7 @@ export function searchPoints(tile: number, taps: number, trials: number): PointS
 
   const finalists = best(beam, finalistCount).map((set) => {
     const points = set.map((index) => candidates[index]!);
-    return { points, error: tileError(mapTransforms(toomCook(tile, taps, points), shortRecipe), trials) };
+    return { points, error: tileError(mapTransforms(toomCook(tile, taps, points), shortRecipe), draws) };
   });
   return {
     exhaustive,
