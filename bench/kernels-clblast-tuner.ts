@@ -79,7 +79,8 @@ export async function tuneClblast(allowanceMs: number): Promise<XgemmParameters[
       return [];
     }
     const referencesMs = total(pilot.stages, ({ referenceMs }) => referenceMs);
-    const configMs = (pilot.wallMs - referencesMs) / pilotConfigs;
+    // Listing a stage's configs and building its reference cost about as much as one more config.
+    const configMs = (pilot.wallMs - referencesMs) / (pilotConfigs + pilot.stages.length);
     const leftMs = allowanceMs - pilot.wallMs;
     const affordable = Math.max(1, (leftMs - referencesMs) / configMs);
     const fraction = Math.max(1, total(pilot.stages, ({ size }) => size) / affordable);
