@@ -10,7 +10,7 @@ export class NewerDatabaseError extends Error {
 // Lock and ledger are those of `prisma migrate`, so its commands work on our databases. We do not call it,
 // because it needs an engine that is downloaded from outside npm.
 const lockKey = 72707369;
-const createLedger = `
+export const createLedger = `
   CREATE TABLE IF NOT EXISTS _prisma_migrations (
     id varchar(36) PRIMARY KEY,
     checksum varchar(64) NOT NULL,
