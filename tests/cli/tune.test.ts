@@ -1,10 +1,11 @@
-// Whole commands on PoCL, each through a farm of its own length.
+// Whole commands on PoCL. Where no farm stands, each starts one of its own length.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isRunning } from '@tunefarm/plan/process';
-import { afterAll, expect, test } from 'vitest';
-import { casePath, cliJson, runCli, startCli } from '../support/cli.ts';
-import { scratchDirectory } from '../support/processes.ts';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { casePath, cliJson, runCli, startCli, startUp } from '../support/cli.ts';
+import { copyClusterTo } from '../support/cluster.ts';
+import { scratchDirectory, until } from '../support/processes.ts';
 
 const scratch = scratchDirectory();
 const data = ['--data', join(scratch.path, 'data dir')];
@@ -45,49 +46,61 @@ test('each way to misbehave costs one trial', async () => {
   });
 });
 
-test('the 48 configs of matmul are all ok, and a second run measures none again', {
-  timeout: 300_000,
-}, async () => {
-  // The smallest size that keeps every config.
-  const tune = ['tune', casePath('matmul.yaml'), '--problem', 'n=256', ...data];
-  const [first] = (await cliJson(tune)).models;
-  expect(first.counts).toEqual({ ok: 48 });
-  expect(first.best.verified).toBe(true);
-  expect(first.best.gflops).toBeCloseTo((2 * 256 ** 3) / first.best.timeMs / 1e6);
-  const { stdout } = await runCli(tune);
-  expect(stdout).toMatch(/48 share an earlier result.*Winner +matmul GROUP_X=.*Speed-up.*\/sweep\/\?id=\d+/s);
-});
+describe('on a standing farm', () => {
+  const standing = ['--data', join(scratch.path, 'standing')];
+  let up;
+  beforeAll(async () => {
+    up = await startUp(await copyClusterTo(standing[1]));
+    await until(async () => (await up.admin.call((api) => api.devices.list.query())).length > 0);
+  });
+  afterAll(() => up?.stop());
 
-test('a built-in family tunes at an awkward size', async () => {
-  const [model] = (
-    await cliJson(['tune', 'gemm/tiled', '--problem', 'm=33,n=47,k=19', '--budget', '3', ...data])
-  ).models;
-  expect(model).toMatchObject({ counts: { ok: 3 }, best: { family: 'gemm/tiled', verified: true } });
-});
+  test('the 48 configs of matmul are all ok, and a second run measures none again', {
+    timeout: 300_000,
+  }, async () => {
+    // The smallest size that keeps every config.
+    const tune = ['tune', casePath('matmul.yaml'), '--problem', 'n=256', ...standing];
+    const [first] = (await cliJson(tune)).models;
+    expect(first.counts).toEqual({ ok: 48 });
+    expect(first.best.verified).toBe(true);
+    expect(first.best.gflops).toBeCloseTo((2 * 256 ** 3) / first.best.timeMs / 1e6);
+    const { stdout } = await runCli(tune);
+    expect(stdout).toMatch(
+      /48 share an earlier result.*Winner +matmul GROUP_X=.*Speed-up.*\/sweep\/\?id=\d+/s,
+    );
+  });
 
-test('with no reference the winner is marked unverified', async () => {
-  const spec = writeSpec(
-    'unchecked',
-    '__kernel void run(__global float *out) { out[get_global_id(0)] = V; }',
-    { parameters: { V: [1, 2] } },
-  );
-  const { status, stdout } = await runCli(['tune', spec, ...data]);
-  expect(status).toBe(0);
-  expect(stdout).toContain('UNVERIFIED');
-  expect((await runCli(['sweeps', ...data])).stdout).toMatch(/unchecked.*unverified/);
-});
+  test('a built-in family tunes at an awkward size', async () => {
+    const [model] = (
+      await cliJson(['tune', 'gemm/tiled', '--problem', 'm=33,n=47,k=19', '--budget', '3', ...standing])
+    ).models;
+    expect(model).toMatchObject({ counts: { ok: 3 }, best: { family: 'gemm/tiled', verified: true } });
+  });
 
-test('a reference that is off by one stops the sweep early, with exit status 1', async () => {
-  const source = `__kernel void run(__global float *out) { out[get_global_id(0)] = get_global_id(0) + 0 * V; }
+  test('with no reference the winner is marked unverified', async () => {
+    const spec = writeSpec(
+      'unchecked',
+      '__kernel void run(__global float *out) { out[get_global_id(0)] = V; }',
+      { parameters: { V: [1, 2] } },
+    );
+    const { status, stdout } = await runCli(['tune', spec, ...standing]);
+    expect(status).toBe(0);
+    expect(stdout).toContain('UNVERIFIED');
+    expect((await runCli(['sweeps', ...standing])).stdout).toMatch(/unchecked.*unverified/);
+  });
+
+  test('a reference that is off by one stops the sweep early, with exit status 1', async () => {
+    const source = `__kernel void run(__global float *out) { out[get_global_id(0)] = get_global_id(0) + 0 * V; }
     __kernel void plain(__global float *out) { out[get_global_id(0)] = get_global_id(0) + 1; }`;
-  const reference = { kernel: 'plain', launch: { global: ['n'] } };
-  const spec = writeSpec('shifted', source, { parameters: { V: 'range(1, 1000)' }, reference });
-  const { status, stdout, stderr } = await runCli(['tune', spec, '--json', ...data]);
-  const [model] = JSON.parse(stdout).models;
-  expect(status).toBe(1);
-  expect(model.best).toBeNull();
-  expect(model.trials.length).toBeLessThan(16);
-  expect(stderr).toContain('reference may be at fault');
+    const reference = { kernel: 'plain', launch: { global: ['n'] } };
+    const spec = writeSpec('shifted', source, { parameters: { V: 'range(1, 1000)' }, reference });
+    const { status, stdout, stderr } = await runCli(['tune', spec, '--json', ...standing]);
+    const [model] = JSON.parse(stdout).models;
+    expect(status).toBe(1);
+    expect(model.best).toBeNull();
+    expect(model.trials.length).toBeLessThan(16);
+    expect(stderr).toContain('reference may be at fault');
+  });
 });
 
 test('with no driver, tune says what to install', async () => {
