@@ -5,7 +5,7 @@ import { encodeFrame, type Frame, frameReader } from './frames.ts';
 import { createHandlers, type Handler } from './handlers.ts';
 import { die, tieToParent } from './lifetime.ts';
 import { openclDriver } from './opencl/driver.ts';
-import { DriverError } from './opencl/status.ts';
+import { DriverError } from './opencl/errors.ts';
 import type { Command, RunnerMessage } from './protocol.ts';
 import { vulkanDriver } from './vulkan/driver.ts';
 

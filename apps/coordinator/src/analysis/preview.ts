@@ -2,7 +2,7 @@ import { genericDevice, InputError } from '@tunefarm/plan';
 import type { z } from 'zod';
 import type { Farm } from '../farm.ts';
 import { profileForPruning } from '../probes/profile.ts';
-import { chooseModels } from '../sweeps/create.ts';
+import { chooseModels } from '../sweeps/choose-models.ts';
 import { readRequestedKernel, sweepRequestSchema } from '../sweeps/request.ts';
 
 export const previewSchema = sweepRequestSchema.pick({

@@ -1,4 +1,4 @@
-import { DriverError } from '../opencl/status.ts';
+import { DriverError } from '../opencl/errors.ts';
 import type { Command, Refusal } from '../protocol.ts';
 
 /** The runner is alive, and says that the request failed. */

@@ -4,7 +4,8 @@ import type { Handle } from '../ffi.ts';
 import { guardedBuffer, leastGuardBytes } from '../host/guards.ts';
 import type { BufferShape, ImageShape } from '../protocol.ts';
 import type { Context } from './devices.ts';
-import { create, DriverError, invoke } from './status.ts';
+import { DriverError } from './errors.ts';
+import { create, invoke } from './status.ts';
 
 const readWrite = 1;
 const blocking = 1;

@@ -1,7 +1,8 @@
 import type { Program } from '../driver.ts';
 import type { Handle } from '../ffi.ts';
 import type { Context } from './devices.ts';
-import { create, DriverError, invoke, invokeAsync, queryNumber, queryText } from './status.ts';
+import { DriverError } from './errors.ts';
+import { create, invoke, invokeAsync, queryNumber, queryText } from './status.ts';
 
 const buildLog = 0x1183;
 const kernelArgumentCount = 0x1191;
