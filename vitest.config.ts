@@ -27,6 +27,8 @@ export default defineConfig({
     env: {
       // A test sees one device, unless it asks for other APIs.
       TUNEFARM_APIS: 'opencl',
+      // The tests keep every core busy already, so a second runner would only load its compiler too.
+      TUNEFARM_LANES: '1',
       // Each start of Node would parse them, and tests reach only loopback.
       NODE_EXTRA_CA_CERTS: '',
       // Huge pages for malloc spare PoCL's compiler a fifth of its time, in page faults.

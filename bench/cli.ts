@@ -12,6 +12,7 @@ export interface Candidate {
 export interface TunedModel {
   problem: Problem;
   trials: (Candidate & { outcome: Outcome; timeMs: number | null })[];
+  finalists: (Candidate & { isDefault: boolean })[];
   best: Candidate & { timeMs: number; gflops: number };
 }
 

@@ -30,13 +30,12 @@ export async function benchVulkan(budget = 20): Promise<void> {
   const gains: number[] = [];
   for (const { kernel, problem: asked } of races) {
     const args = [kernel, ...(asked ? ['--problem', asked] : []), '--budget', String(budget)];
-    const { best, problem, trials, wallMs } = await onNewFarm((tune) =>
+    const { best, finalists, problem, trials, wallMs } = await onNewFarm((tune) =>
       tune(args, { TUNEFARM_APIS: 'vulkan' }),
     );
     const { operation, families } = open(kernel);
     const { fills } = operation.workload(problem, 'vulkan');
-    // The default is the first trial.
-    const [plain, tuned] = [trials[0]!, best].map(({ config }) => ({
+    const [plain, tuned] = [finalists.find(({ isDefault }) => isDefault)!, best].map(({ config }) => ({
       plan: families[0]!.plan(problem, config, 'vulkan'),
       fills,
     }));

@@ -12,7 +12,7 @@ import { buildFaultLoader, validation } from './support/vulkan.ts';
 
 const scratch = scratchDirectory();
 const path = (name) => join(scratch.path, name);
-const env = { ...validation, TUNEFARM_APIS: '' };
+const env = { ...validation, TUNEFARM_APIS: '', TUNEFARM_LANES: '2' };
 const data = ['--data', path('farm')];
 const up = await startUp(path('farm'), ['--no-demo'], env);
 afterAll(async () => {

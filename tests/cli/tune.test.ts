@@ -8,6 +8,7 @@ import { copyClusterTo } from '../support/cluster.ts';
 import { scratchDirectory, until } from '../support/processes.ts';
 
 const scratch = scratchDirectory();
+const everyCore = { TUNEFARM_LANES: '' };
 const data = ['--data', join(scratch.path, 'data dir')];
 afterAll(() => {
   scratch.remove();
@@ -28,7 +29,7 @@ function writeSpec(name, body, more) {
 }
 
 test('each way to misbehave costs one trial', async () => {
-  const { models } = await cliJson(['tune', casePath('misbehaving.yaml'), '--timeout', '3s', ...data]);
+  const { models } = await cliJson(['tune', casePath('misbehaving.yaml'), '--timeout', '3s', ...data], everyCore);
   const outcomes = Object.fromEntries(models[0].trials.map(({ config, outcome }) => [config.V, outcome]));
   expect(outcomes).toEqual({
     1: 'ok',
@@ -50,7 +51,7 @@ describe('on a standing farm', () => {
   const standing = ['--data', join(scratch.path, 'standing')];
   let up;
   beforeAll(async () => {
-    up = await startUp(await copyClusterTo(standing[1]));
+    up = await startUp(await copyClusterTo(standing[1]), ['--no-demo'], everyCore);
     await until(async () => (await up.admin.call((api) => api.devices.list.query())).length > 0);
   });
   afterAll(() => up?.stop());

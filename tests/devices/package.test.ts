@@ -41,7 +41,8 @@ test('the command that "token create" prints installs under 10 MB, enrols, and m
   expect(outcomesOf(report)).toEqual({ 1: 'ok' });
   expect(report.models[0].trials[0].energyMj).toBeGreaterThan(0);
   expect(await farm.api.devices.list.query()).toMatchObject([
-    { labels: { room: '2' }, sensors: { powerW: 4 } },
+    { info: { api: 'opencl' }, labels: { room: '2' }, sensors: { powerW: 4 } },
+    { info: { api: 'vulkan' } },
   ]);
 
   const files = filesIn(installed).map((path) => ({ path, stats: statSync(path) }));

@@ -2,10 +2,11 @@ import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 // Vitest knows durations only from an earlier run, and a file's size says little about them.
 const longest = [
-  'tests/conformance.test.ts',
+  'tests/dashboard.test.ts',
   'tests/farm/chaos.test.ts',
+  'tests/conformance.test.ts',
   'tests/cli/tune.test.ts',
-  'tests/conformance-plans.test.ts',
+  'tests/farm/queue.test.ts',
   'tests/cli/farm.test.ts',
   'tests/devices/remote.test.ts',
 ];

@@ -1,4 +1,4 @@
-import type { DeviceInfo } from '@tunefarm/plan';
+import { type DeviceInfo, InputError } from '@tunefarm/plan';
 import type { RunnerCommand } from '@tunefarm/runner';
 import { type Host, localHost } from './hosts/host.ts';
 import { type MeterOptions, NoSuchDeviceError, openMeter } from './measure/meter.ts';
@@ -14,6 +14,13 @@ export interface OpenDevice {
   meter: Meter;
 }
 
+function chosenLanes(): number | undefined {
+  const text = process.env.TUNEFARM_LANES;
+  if (!text) return undefined;
+  if (/^[1-9]\d?$/.test(text)) return Number(text);
+  throw new InputError(`TUNEFARM_LANES must be a number from 1 to 99, but is "${text}".`);
+}
+
 /** Each device with its sensors, and none without a driver. It starts sooner than listing the devices first. */
 export async function openMeters(
   runner: RunnerCommand,
@@ -26,7 +33,7 @@ export async function openMeters(
     limits,
     sensors: (subject) => openSensors(host, subject),
     // With one thing running at a time, a restart of the device can be pinned on it.
-    lanes: host.remote ? 1 : undefined,
+    lanes: host.remote ? 1 : chosenLanes(),
   };
   try {
     for (let count = 1; opened.length < count; ) {

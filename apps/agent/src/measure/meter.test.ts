@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { openMeters } from '../devices.ts';
 import { measure, meterRig, outcomesOf, twice } from './meter.test-support.ts';
 import { openMeter } from './meter.ts';
@@ -19,6 +19,11 @@ test('opens a meter for each device', async () => {
   } finally {
     await Promise.all(opened.map(({ meter }) => meter.close()));
   }
+});
+
+test('a count of lanes that is no number is named', async () => {
+  vi.stubEnv('TUNEFARM_LANES', 'many');
+  await expect(openMeters(runnerWith({}))).rejects.toThrow('TUNEFARM_LANES must be a number from 1 to 99, but is "many"');
 });
 
 test('without a driver there are no meters, and asking for one says what was tried', async () => {

@@ -8,7 +8,7 @@ import { note, print } from '../print/text.ts';
 
 /** What the agent, its tools and its drivers read, and a service would not inherit. */
 const inherited =
-  /^(PATH|TUNEFARM_(APIS|(OPENCL|VULKAN)_LIBRARY|DRIVER_PATH|SYSFS)|ANDROID_(HOME|NDK_\w+)|OCL_ICD_\w+|VK_\w+)$/;
+  /^(PATH|TUNEFARM_(APIS|LANES|(OPENCL|VULKAN)_LIBRARY|DRIVER_PATH|SYSFS)|ANDROID_(HOME|NDK_\w+)|OCL_ICD_\w+|VK_\w+)$/;
 
 function write(path: string, text: string, mode: number): void {
   mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
