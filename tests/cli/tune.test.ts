@@ -29,7 +29,10 @@ function writeSpec(name, body, more) {
 }
 
 test('each way to misbehave costs one trial', async () => {
-  const { models } = await cliJson(['tune', casePath('misbehaving.yaml'), '--timeout', '3s', ...data], everyCore);
+  const { models } = await cliJson(
+    ['tune', casePath('misbehaving.yaml'), '--timeout', '3s', ...data],
+    everyCore,
+  );
   const outcomes = Object.fromEntries(models[0].trials.map(({ config, outcome }) => [config.V, outcome]));
   expect(outcomes).toEqual({
     1: 'ok',

@@ -23,7 +23,9 @@ test('opens a meter for each device', async () => {
 
 test('a count of lanes that is no number is named', async () => {
   vi.stubEnv('TUNEFARM_LANES', 'many');
-  await expect(openMeters(runnerWith({}))).rejects.toThrow('TUNEFARM_LANES must be a number from 1 to 99, but is "many"');
+  await expect(openMeters(runnerWith({}))).rejects.toThrow(
+    'TUNEFARM_LANES must be a number from 1 to 99, but is "many"',
+  );
 });
 
 test('without a driver there are no meters, and asking for one says what was tried', async () => {
