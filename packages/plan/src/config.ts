@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const valueSchema = z.union([z.number(), z.string(), z.boolean()]);
 export type Value = z.infer<typeof valueSchema>;

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { targets } from './api.ts';
 import { type ElementType, elementBytes } from './elements.ts';
 

@@ -1,5 +1,5 @@
 // A spec as people write it. schemas/spec.schema.json is made from this, descriptions included.
-import { z } from 'zod';
+import * as z from 'zod';
 import { constraintClasses } from './config.ts';
 
 export const identifier = z

@@ -1,5 +1,5 @@
 // Specs of stencils and pipelines, as people write them.
-import { z } from 'zod';
+import * as z from 'zod';
 import { formula, identifier, namingKeys, number } from './spec-file.ts';
 import { borders } from './spec-grid.ts';
 

@@ -1,5 +1,5 @@
 // The portable kernel form: what its reader and its writers agree on.
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const portableTypes = ['int', 'uint', 'float', 'bool', 'float2', 'float4'];
 

@@ -1,5 +1,5 @@
 // A spec as it is stored: checked, with every file that it names inlined or replaced by a hash.
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Target, targets } from './api.ts';
 import { configSchema, constraintSchema, problemSchema, valueSchema } from './config.ts';
 import { InputError } from './errors.ts';

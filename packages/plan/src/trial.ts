@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { sensorsSchema } from './device.ts';
 
 export const outcomes = ['ok', 'compile-error', 'launch-error', 'wrong-result', 'timeout', 'crash'] as const;

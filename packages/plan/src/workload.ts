@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type ElementType, halfToNumber, isFloating, numberToHalf } from './elements.ts';
 import { hashSchema, type PackedPlan, type Plan, packedPlanSchema, planSchema } from './plan.ts';
 

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, trialResultSchema } from '@tunefarm/plan';
-import { z } from 'zod';
+import * as z from 'zod';
 import { appendLine, readLines, syncFolderOf } from './lines.ts';
 
 const reportedSchema = z.object({ trialId: z.number(), result: trialResultSchema });

@@ -8,7 +8,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import type { z } from 'zod';
+import type * as z from 'zod';
 
 /** A new file outlasts a power cut only once its folder is written too. Windows cannot do that. */
 export function syncFolderOf(path: string): void {

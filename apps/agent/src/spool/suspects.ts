@@ -1,6 +1,6 @@
 import type { Lease } from '@tunefarm/plan';
 import { hashJson } from '@tunefarm/plan/hash';
-import { z } from 'zod';
+import * as z from 'zod';
 import { appendLine, readLines } from './lines.ts';
 
 const strikeSchema = z.object({ suspect: z.string(), mishap: z.enum(['restart', 'absence']) });

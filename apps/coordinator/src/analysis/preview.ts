@@ -1,5 +1,5 @@
 import { genericDevice, InputError } from '@tunefarm/plan';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { Farm } from '../farm.ts';
 import { profileForPruning } from '../probes/profile.ts';
 import { chooseModels } from '../sweeps/choose-models.ts';

@@ -1,6 +1,6 @@
 import type { SearchRow, Slice } from '@tunefarm/db';
 import { didYouMean, InputError, type Parameter, valueSchema } from '@tunefarm/plan';
-import { z } from 'zod';
+import * as z from 'zod';
 import { idSchema } from '../api/trpc.ts';
 import type { Farm } from '../farm.ts';
 import { requireSearch } from '../sweeps/require.ts';

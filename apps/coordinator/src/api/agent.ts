@@ -8,7 +8,7 @@ import {
   sensorsSchema,
   trialResultSchema,
 } from '@tunefarm/plan';
-import { z } from 'zod';
+import * as z from 'zod';
 import { dismissDevice, enrolAgent } from '../devices/enrol.ts';
 import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';

@@ -10,7 +10,7 @@ import {
   sampleTrials,
 } from '@tunefarm/db';
 import { outcomes } from '@tunefarm/plan';
-import { z } from 'zod';
+import * as z from 'zod';
 import { trialAdvice } from '../analysis/advice.ts';
 import { makeAxis } from '../analysis/axes.ts';
 import { heatmap, prunedCells } from '../analysis/heatmap.ts';

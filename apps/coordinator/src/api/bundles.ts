@@ -1,6 +1,6 @@
 import { type BundleRow, latestTunedSweepId, listBundles } from '@tunefarm/db';
 import { hashSchema } from '@tunefarm/plan';
-import { z } from 'zod';
+import * as z from 'zod';
 import { readUploaded, startCheck } from '../bundles/check.ts';
 import { viewCoverage } from '../bundles/coverage.ts';
 import { measureMissingTrials } from '../bundles/cross-trials.ts';

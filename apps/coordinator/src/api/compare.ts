@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { apiPairs } from '../analysis/api-pairs.ts';
 import { driverUpdates } from '../analysis/driver-updates.ts';
 import { winnerMatrix } from '../analysis/matrix.ts';

@@ -1,5 +1,5 @@
 import { findDevice, listDeviceTrials, updateDevice } from '@tunefarm/db';
-import { z } from 'zod';
+import * as z from 'zod';
 import { describeDevices } from '../devices/status.ts';
 import { NotFoundError } from '../errors.ts';
 import { byId, memberProcedure, router, viewerProcedure } from './trpc.ts';

@@ -1,6 +1,6 @@
 import { missingFiles } from '@tunefarm/db';
 import { hashSchema } from '@tunefarm/plan';
-import { z } from 'zod';
+import * as z from 'zod';
 import { memberProcedure, router } from './trpc.ts';
 
 export const filesRouter = router({

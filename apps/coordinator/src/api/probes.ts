@@ -1,6 +1,6 @@
 import { listDevices } from '@tunefarm/db';
 import { InputError, selectorSchema } from '@tunefarm/plan';
-import { z } from 'zod';
+import * as z from 'zod';
 import { matchesSelector } from '../devices/selector.ts';
 import { isAvailable } from '../devices/status.ts';
 import { viewProfile } from '../probes/profile.ts';

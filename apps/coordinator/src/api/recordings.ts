@@ -1,5 +1,5 @@
 import { recordingWriters, type WrittenFormat } from '@tunefarm/formats';
-import { z } from 'zod';
+import * as z from 'zod';
 import { selectionSchema } from '../bundles/selection.ts';
 import { exportRecording, listRecordings } from '../imports/export.ts';
 import { importRequestSchema } from '../imports/request.ts';

@@ -1,6 +1,6 @@
 import { listResults, listSweeps, readTrialDetails, setSweepPriority, sweepRevision } from '@tunefarm/db';
 import { prioritySchema } from '@tunefarm/plan';
-import { z } from 'zod';
+import * as z from 'zod';
 import { summariseSweeps } from '../analysis/overview.ts';
 import { createSweep } from '../sweeps/create.ts';
 import { deleteSweep, pruneSweeps } from '../sweeps/delete.ts';

@@ -1,6 +1,6 @@
 import { createToken, type Db, listDevicesOfToken, listUsableTokens, revokeToken } from '@tunefarm/db';
 import { roles } from '@tunefarm/plan';
-import { z } from 'zod';
+import * as z from 'zod';
 import { dismissDevice } from '../devices/enrol.ts';
 import { NotFoundError } from '../errors.ts';
 import { adminProcedure, anyRoleProcedure, byId, router } from './trpc.ts';

@@ -1,7 +1,7 @@
 import { initTRPC, TRPCError } from '@trpc/server';
 import type { TokenRow } from '@tunefarm/db';
 import { InputError, type TokenRole } from '@tunefarm/plan';
-import { ZodError, z } from 'zod';
+import * as z from 'zod';
 import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';
 
@@ -14,7 +14,7 @@ export interface Context {
 const t = initTRPC.context<Context>().create({
   isDev: false,
   errorFormatter({ shape, error }) {
-    if (error.cause instanceof ZodError) return { ...shape, message: z.prettifyError(error.cause) };
+    if (error.cause instanceof z.ZodError) return { ...shape, message: z.prettifyError(error.cause) };
     if (error.code !== 'INTERNAL_SERVER_ERROR') return shape;
     return { ...shape, message: 'The coordinator failed on this request. Its log has the cause.' };
   },

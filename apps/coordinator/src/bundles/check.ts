@@ -13,7 +13,7 @@ import {
   type Workload,
 } from '@tunefarm/plan';
 import { hashBytes } from '@tunefarm/plan/hash';
-import { z } from 'zod';
+import * as z from 'zod';
 import { modelsOf } from '../devices/models.ts';
 import { isAvailable } from '../devices/status.ts';
 import type { Farm } from '../farm.ts';

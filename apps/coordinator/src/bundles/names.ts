@@ -1,5 +1,5 @@
 import { InputError } from '@tunefarm/plan';
-import { z } from 'zod';
+import * as z from 'zod';
 
 const longest = 60;
 

@@ -12,7 +12,7 @@ import {
   packedWorkloadSchema,
   problemSchema,
 } from '@tunefarm/plan';
-import { z } from 'zod';
+import * as z from 'zod';
 import { bundleNameSchema } from './names.ts';
 import { plansOf } from './plans.ts';
 

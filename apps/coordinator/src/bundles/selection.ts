@@ -9,7 +9,7 @@ import {
   type SweepRow,
 } from '@tunefarm/db';
 import { formatValues, InputError, type Selector, selectorSchema } from '@tunefarm/plan';
-import { z } from 'zod';
+import * as z from 'zod';
 import { idSchema } from '../api/trpc.ts';
 import { matchesSelector } from '../devices/selector.ts';
 import type { Farm } from '../farm.ts';

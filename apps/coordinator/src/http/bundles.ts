@@ -1,7 +1,7 @@
 import type { Bundle } from '@tunefarm/bundle';
 import { InputError, type Selector } from '@tunefarm/plan';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { ZodError, z } from 'zod';
+import * as z from 'zod';
 import { allowed } from '../api/trpc.ts';
 import { type BundleFormat, bundleFormats } from '../bundles/formats/kinds.ts';
 import { bundleNameSchema, parseReference } from '../bundles/names.ts';
@@ -43,7 +43,7 @@ export function addBundleRoutes(app: FastifyInstance, farm: Farm): void {
       try {
         return await send(farm, reply, await find(request));
       } catch (error) {
-        if (error instanceof ZodError) return reply.code(400).send({ message: z.prettifyError(error) });
+        if (error instanceof z.ZodError) return reply.code(400).send({ message: z.prettifyError(error) });
         if (!(error instanceof InputError)) throw error;
         return reply.code(error instanceof NotFoundError ? 404 : 400).send({ message: error.message });
       }

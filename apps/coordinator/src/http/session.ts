@@ -1,6 +1,6 @@
 import { createToken, revokeToken, type TokenRow } from '@tunefarm/db';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Farm } from '../farm.ts';
 
 const sessionDays = 30;

@@ -1,5 +1,5 @@
 import { hashSchema, problemSchema } from '@tunefarm/plan';
-import { z } from 'zod';
+import * as z from 'zod';
 
 const name = z.string().trim().min(1).max(200);
 

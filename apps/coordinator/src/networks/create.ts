@@ -1,6 +1,6 @@
 import { insertNetwork, type NewSearch } from '@tunefarm/db';
 import { type Budget, countValid, InputError, networkSchema } from '@tunefarm/plan';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { Farm } from '../farm.ts';
 import { type PreparedSweep, prepareSweep, storeSweep } from '../sweeps/create.ts';
 import { sweepRequestSchema } from '../sweeps/request.ts';

@@ -12,7 +12,7 @@ import {
   selectorSchema,
   spaceEditSchema,
 } from '@tunefarm/plan';
-import { z } from 'zod';
+import * as z from 'zod';
 import { idSchema } from '../api/trpc.ts';
 import type { Farm } from '../farm.ts';
 import type { KernelRef } from '../planner/kernel.ts';

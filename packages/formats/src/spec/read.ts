@@ -13,7 +13,7 @@ import {
   specLimits,
 } from '@tunefarm/plan';
 import { completeSpecProblem, specSpaceDefinition } from '@tunefarm/space';
-import { z } from 'zod';
+import * as z from 'zod';
 import { baseName, findFile, type ReadFile, stemOf, textOf } from '../files.ts';
 import { translateT1, translateT1Space } from '../t1/index.ts';
 import { readBuildSettings } from './build-settings.ts';

@@ -1,5 +1,5 @@
 import { didYouMean, LocatedError } from '@tunefarm/plan';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Document, Path } from './document.ts';
 
 type Issue = z.core.$ZodIssue;
