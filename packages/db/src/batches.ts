@@ -27,12 +27,17 @@ export type LeaseRow = BatchRow & {
   maxError: number | null;
   sweepId: number;
   sweepState: SweepState;
+  /** Another running sweep has a search on its device model. */
+  hasRival: boolean;
 };
 
 export function findLeases(db: Queries, ids: number[]): Promise<LeaseRow[]> {
   return db.$queryRaw`-- often
     SELECT batch.*, device."tokenId", device.state AS "deviceState", search.state AS "searchState",
-           search."maxError", sweep.id AS "sweepId", sweep.state AS "sweepState"
+           search."maxError", sweep.id AS "sweepId", sweep.state AS "sweepState",
+           EXISTS (SELECT FROM "Sweep" rival JOIN "Search" other ON other."sweepId" = rival.id
+                   WHERE rival.state = 'running' AND rival.id <> sweep.id AND other."modelId" = search."modelId"
+                   OFFSET 0) AS "hasRival"
     FROM "Batch" batch
     JOIN "Device" device ON device.id = batch."deviceId"
     JOIN "Search" search ON search.id = batch."searchId"

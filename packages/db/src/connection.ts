@@ -20,6 +20,8 @@ export function openPool(url: string, options?: string): pg.Pool {
     connectionString: url,
     max: 10,
     connectionTimeoutMillis: 30_000,
+    // A new connection is slow to open and has no prepared queries, and would be wanted just when the farm is busiest.
+    idleTimeoutMillis: 600_000,
     keepAlive: true,
     application_name: applicationName,
     options,

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { TokenRole } from '@tunefarm/plan';
 import { hashBytes } from '@tunefarm/plan/hash';
-import type { Narrow, Queries } from './connection.ts';
+import type { Db, Narrow, Queries } from './connection.ts';
 import type { Token } from './generated/prisma/client.ts';
 
 export type TokenKind = 'api' | 'sign-in' | 'session' | 'local';
@@ -24,19 +24,23 @@ export async function createToken(
 }
 
 /** For each secret, its token; null where it is unknown, expired or revoked. */
-export async function findUsableTokens(db: Queries, secrets: string[]): Promise<(TokenRow | null)[]> {
+export async function findUsableTokens(db: Db, secrets: string[]): Promise<(TokenRow | null)[]> {
   const hashes = secrets.map(hashBytes);
   const now = new Date();
+  const markedSince = new Date(now.getTime() - 60_000);
+  // The mark of its use waits neither for the disk nor for another's lock, as every request waits for this.
   const found = await db.$queryRaw<(TokenRow & { hash: string })[]>`-- often
-    SELECT * FROM "Token"
-    WHERE hash = ANY(${hashes}) AND "revokedAt" IS NULL AND ("expiresAt" IS NULL OR "expiresAt" > ${now})`;
-  const unmarked = found.filter(({ lastUsedAt }) => now.getTime() - (lastUsedAt?.getTime() ?? 0) > 60_000);
-  if (unmarked.length > 0) {
-    await db.token.updateMany({
-      where: { id: { in: unmarked.map(({ id }) => id) } },
-      data: { lastUsedAt: now },
-    });
-  }
+    WITH usable AS (
+      SELECT * FROM "Token"
+      WHERE hash = ANY(${hashes}) AND "revokedAt" IS NULL AND ("expiresAt" IS NULL OR "expiresAt" > ${now})
+    ), marked AS (
+      UPDATE "Token" SET "lastUsedAt" = ${now} FROM set_config('synchronous_commit', 'off', true)
+      WHERE id = ANY(ARRAY(
+        SELECT id FROM "Token"
+        WHERE id = ANY(ARRAY(SELECT id FROM usable WHERE "lastUsedAt" IS NULL OR "lastUsedAt" < ${markedSince}))
+        FOR NO KEY UPDATE SKIP LOCKED))
+    )
+    SELECT * FROM usable`;
   const byHash = new Map(found.map(({ hash, ...token }) => [hash, token]));
   return hashes.map((hash) => byHash.get(hash) ?? null);
 }

@@ -52,7 +52,7 @@ export async function reportTrials(
   if (!isWanted({ ...lease, searchState: search?.state ?? lease.searchState })) return { stop: true };
   // Only after a result, so that even a variant that outlasts a turn gets to its end.
   const hasHadTurn = Date.now() - (lease.leasedAt?.getTime() ?? 0) > turnLength(farm.leaseMs);
-  return { stop: hasHadTurn && (await endTurn(farm, deviceId, sweepId)) };
+  return { stop: hasHadTurn && lease.hasRival && (await endTurn(farm, deviceId, sweepId)) };
 }
 
 export type LeaseEnd =
