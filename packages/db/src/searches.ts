@@ -89,11 +89,6 @@ export function readWorkloads(
     SELECT id, workload FROM "Search" WHERE id = ANY(${ids})`;
 }
 
-export async function readWorkload(db: Queries, searchId: number): Promise<PackedWorkload> {
-  const search = await db.search.findUniqueOrThrow({ where: { id: searchId }, select: { workload: true } });
-  return search.workload as PackedWorkload;
-}
-
 export async function listSearches(db: Queries, sweepIds: number[]): Promise<SearchRow[]> {
   const where = { sweepId: { in: sweepIds } };
   return (await db.search.findMany({ where, orderBy: { id: 'asc' }, ...shape })) as unknown as SearchRow[];

@@ -1,6 +1,6 @@
 // One GPU is two device models where it speaks both APIs. This sets their winners side by side.
 import { identify } from '@tunefarm/bundle/writing';
-import { type DeviceRow, listDevices, listFinalists, listPeers, type ModelRow } from '@tunefarm/db';
+import { type DeviceRow, listDevices, listPeers, type ModelRow } from '@tunefarm/db';
 import type { Farm } from '../farm.ts';
 import { requireSearch } from '../sweeps/require.ts';
 import { findWinners } from './matrix.ts';
@@ -29,10 +29,9 @@ export async function apiPairs(farm: Farm, searchId: number) {
   const anchor = await requireSearch(farm, searchId);
   const [peers, devices] = await Promise.all([listPeers(farm.db, anchor), listDevices(farm.db)]);
   const sides = [];
-  for (const { search, family, config } of await findWinners(farm, anchor, peers)) {
-    const [winner] = await listFinalists(farm.db, search.id);
-    if (!winner) continue;
-    const { timeMs, lowMs, highMs } = winner;
+  for (const { search, family, config, finalist } of await findWinners(farm, anchor, peers)) {
+    if (!finalist) continue;
+    const { timeMs, lowMs, highMs } = finalist;
     const { model, sweepId } = search;
     sides.push({ model, view: { name: model.name, sweepId, family, config, timeMs, lowMs, highMs } });
   }

@@ -1,5 +1,6 @@
 import {
   type ConfigResult,
+  type FinalistRow,
   listConfigResults,
   listDevices,
   listFastest,
@@ -20,6 +21,8 @@ interface Winner {
   search: SearchRow;
   family: string;
   config: Config;
+  /** An import has no finals. */
+  finalist: FinalistRow | undefined;
 }
 
 type Cell =
@@ -34,11 +37,13 @@ export async function findWinners(farm: Farm, anchor: SearchRow, peers: Peer[]):
   const winners = new Map<string, Winner>();
   for (const search of [...own, ...searches]) {
     if (winners.has(search.modelId)) continue;
+    const [finalist] = await listFinalists(farm.db, search.id);
     const trial = search.sweep.settings.imported
       ? (await listFastest(farm.db, search.id, 'time', 1))[0]
-      : (await listFinalists(farm.db, search.id))[0]?.trial;
+      : finalist?.trial;
     if (!trial) continue;
-    winners.set(search.modelId, { search, family: trial.family, config: orderedConfig(search, trial) });
+    const config = orderedConfig(search, trial);
+    winners.set(search.modelId, { search, family: trial.family, config, finalist });
   }
   return [...winners.values()].sort((a, b) => a.search.id - b.search.id);
 }

@@ -1,7 +1,7 @@
 // Reads from the database all that goes into a bundle.
 
 import type { BundleModel, Result } from '@tunefarm/bundle/writing';
-import { readFile, readTrialDetails, readWorkload, type SearchRow } from '@tunefarm/db';
+import { readFile, readTrialDetails, readWorkloads, type SearchRow } from '@tunefarm/db';
 import {
   type Api,
   apis,
@@ -97,7 +97,7 @@ async function gatherProblem(
   const workloads: GatheredProblem['workloads'] = {};
   for (const api of apis) {
     const latest = newestOf(searches.filter(({ model }) => model.info.api === api));
-    if (latest) workloads[api] = await readWorkload(farm.db, latest.id);
+    if (latest) workloads[api] = (await readWorkloads(farm.db, [latest.id]))[0]?.workload;
   }
   return {
     operation: sweep.operation,

@@ -5,7 +5,7 @@ import {
   listResults,
   type Progress,
   type Queries,
-  readWorkload,
+  readWorkloads,
   type SearchRow,
 } from '@tunefarm/db';
 import { countValid } from '@tunefarm/plan';
@@ -70,7 +70,7 @@ async function everyVariantIsWrong(db: Queries, search: SearchRow): Promise<bool
 
 // A reference that is one of the configs always agrees with itself.
 async function noneButReferencePassed(db: Queries, search: SearchRow): Promise<boolean> {
-  const { reference } = await readWorkload(db, search.id);
+  const { reference } = (await readWorkloads(db, [search.id]))[0]!.workload;
   const referenceHash = reference?.kind === 'plan' ? hashJson(reference.plan) : null;
   const passed = await listFastest(db, search.id, 'time', 4 * anyMistakeLimit);
   return passed.every((trial) => trial.planHash === referenceHash);

@@ -1,7 +1,7 @@
 import type { Plan } from '@tunefarm/plan';
 import { inOrder, launchCount } from '../driver.ts';
 import { type Context, openContext } from '../vulkan/context.ts';
-import { bindBuffers, dispatchOf } from '../vulkan/dispatch.ts';
+import { bindBuffers, buffersOf, dispatchOf } from '../vulkan/dispatch.ts';
 import { findDevices } from '../vulkan/driver.ts';
 import { createAllocator } from '../vulkan/memory.ts';
 import { newSpan, Queue, spanMs } from '../vulkan/queue.ts';
@@ -24,9 +24,7 @@ function openBackend(context: Context): Backend {
         groupsOf([...plan.setup, ...plan.steps])
           .flatMap(({ launches }) => launches)
           .map((launch) => {
-            const buffers = numbered(plan, launch).arguments.flatMap((each) =>
-              each.kind === 'memory' ? [memories[each.id]!] : [],
-            );
+            const buffers = buffersOf(numbered(plan, launch), (id) => memories[id]!);
             return [launch, keep(bindBuffers(context, shaders[launch.program]!, buffers))];
           }),
       );

@@ -3,7 +3,7 @@ import { elementBytes, isFloating } from '@tunefarm/plan';
 import { UnfitError } from '../driver.ts';
 import type { Handle } from '../ffi.ts';
 import { encodeElements } from '../host/data.ts';
-import type { RunnerLaunch } from '../protocol.ts';
+import type { Id, RunnerLaunch } from '../protocol.ts';
 import { kinds, storageBuffer } from './bindings.ts';
 import type { Context } from './context.ts';
 import type { VulkanBuffer } from './memory.ts';
@@ -15,6 +15,10 @@ import { obtain } from './status.ts';
 export interface Bound {
   set: Handle;
   release(): void;
+}
+
+export function buffersOf(launch: RunnerLaunch, bufferOf: (id: Id) => VulkanBuffer): VulkanBuffer[] {
+  return launch.arguments.flatMap((argument) => (argument.kind === 'memory' ? [bufferOf(argument.id)] : []));
 }
 
 export function bindBuffers(

@@ -2,7 +2,7 @@ import { type Device, type Driver, type Held, inOrder, launchCount, UnfitError }
 import type { LaunchGroup, RunnerLaunch, RunTimes } from '../protocol.ts';
 import { candidateLibraries, loadVulkan } from './bindings.ts';
 import { type Context, openContext } from './context.ts';
-import { type Bound, bindBuffers, dispatchOf } from './dispatch.ts';
+import { type Bound, bindBuffers, buffersOf, dispatchOf } from './dispatch.ts';
 import { featuresOf } from './features.ts';
 import { createAllocator, type VulkanBuffer } from './memory.ts';
 import { cardBus, createInstance, describeDevice, physicalDevices } from './physical.ts';
@@ -47,10 +47,7 @@ function openDevice(context: Context): Device<Shader, VulkanBuffer> {
     const bound: Bound[] = [];
     function prepare(launch: RunnerLaunch) {
       const shader = held.program(launch.program);
-      const buffers = launch.arguments.flatMap((argument) =>
-        argument.kind === 'memory' ? [held.memory(argument.id)] : [],
-      );
-      bound.push(bindBuffers(context, shader, buffers));
+      bound.push(bindBuffers(context, shader, buffersOf(launch, (id) => held.memory(id))));
       return dispatchOf(context, shader, bound.at(-1)!, launch);
     }
     try {
@@ -102,8 +99,8 @@ export const vulkanDriver: Driver = {
     return { devices, cards };
   },
   open(library, deviceIndex) {
-    const { vk, physicals } = findDevices(library);
-    const physical = physicals[deviceIndex];
+    const vk = loadVulkan(library);
+    const physical = physicalDevices(vk, createInstance(vk))[deviceIndex];
     if (!physical) throw new Error(`there is no device ${deviceIndex}`);
     return openDevice(openContext(vk, physical));
   },
