@@ -281,6 +281,23 @@ test('a second version waits for its cross-trials, and is compared with the firs
   await expectSound();
 });
 
+test('a network is paused and cancelled from its page', async () => {
+  await enrolScripted(farm, { info: { name: 'silent' } });
+  const layers = [{ name: hostile, operation: 'fully-connected', problem: { inputs: 64, outputs: 64 } }];
+  const { id } = await farm.api.networks.create.mutate({
+    network: { name: 'net', layers },
+    selector: { model: 'silent' },
+  });
+  await page.goto(`${farm.url}/network/?id=${id}`);
+  await button('Pause').click();
+  await button('Resume').waitFor();
+  await expectSound();
+  await button('Cancel').click();
+  await button('Cancel the network').click();
+  await button('Resume').waitFor({ state: 'detached' });
+  expect((await farm.api.networks.get.query({ id })).state).toBe('cancelled');
+});
+
 test('every page is sound on a phone in the dark, and the lists on a wide screen', async () => {
   const lists = ['/', '/fleet/?device=1', '/compare/', '/bundles/?sweep=1', '/tokens/'];
   for (const path of lists) await page.goto(farm.url + path).then(expectSound);

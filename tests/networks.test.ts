@@ -67,7 +67,10 @@ test('LeNet runs end to end from its bundle, and agrees with the host', { timeou
   // A plan with ReLU must never stand in for one without.
   const [{ problem }] = network.tables[0].layers;
   expect(() => lookup(bundle, device.info, 'conv2d', { ...problem, relu: false })).toThrow('has no plan');
-  const shown = await runCli(['networks', '1', '--data', data]);
+  const shown = await runCli(['networks', 'show', '1', '--data', data]);
+  const exported = await runCli(['export', 'network:1', '--out', '-', '--data', data]);
+  expect(JSON.parse(exported.stdout).kernels).toEqual(bundle.kernels);
+  expect(Object.keys(bundle.kernels)).toHaveLength(3);
   expect(shown.stdout).toMatch(/conv2 +14×14×6, 5×5 → 16 +conv2d\/[\w-]+ +[\d.]+ [µm]s/);
 });
 
@@ -133,6 +136,28 @@ test('the other layers go on when the sweep of one is cancelled in its opening',
     state: 'done',
     results: 6,
   });
+});
+
+test('a network is paused, resumed and cancelled as one, and its finished sweeps stay so', async () => {
+  const farm = await services.startFarm();
+  const agent = await enrolScripted(farm);
+  const { id, sweepIds } = await farm.api.networks.create.mutate({ network: findNetwork('lenet') });
+  const steer = (action) =>
+    runCli(['networks', action, String(id), '--url', farm.url, '--token', farm.adminToken]);
+  const states = async () => (await farm.api.sweeps.list.query()).map(({ state }) => state).reverse();
+  await farm.api.sweeps.cancel.mutate({ id: sweepIds[0] });
+
+  expect(await steer('pause')).toMatchObject({ status: 0, stderr: 'Network 1 is paused.\n' });
+  expect([await states(), await agent.lease()]).toEqual([['cancelled', 'paused', 'paused'], null]);
+  await farm.api.networks.resume.mutate({ id });
+  expect(await states()).toEqual(['cancelled', 'running', 'running']);
+  await farm.api.networks.cancel.mutate({ id });
+  expect(await states()).toEqual(['cancelled', 'cancelled', 'cancelled']);
+  expect(await steer('resume')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('Network 1 cannot be resumed: its state is "cancelled".'),
+  });
+  await expect(farm.api.networks.pause.mutate({ id: 2 })).rejects.toThrow('There is no network 2.');
 });
 
 test('a network that cannot be tuned whole queues nothing', async () => {

@@ -112,6 +112,21 @@ test('publishing measures the missing cross-trials first, and never offers what 
   expect(await farm.api.bundles.latestSweepId.query()).toBe(sweepIds[1]);
 });
 
+test('a plain export runs nothing and says so; --cross-trials measures, and publishes nothing', async () => {
+  const devices = [await join(adreno(640), [9, 1, 5, 2]), await join(adreno(650), [9, null, 5, 1])];
+  const only = (model, V) => ({ selector: { model }, configs: [{ config: { V } }] });
+  const ids = [await tune([devices[0]], only('640', 2)), await tune([devices[1]], only('650', 4))].map(
+    String,
+  );
+  expect((await cli('export', ...ids, '--out', '-')).stderr).toContain('tunefarm export --cross-trials');
+  expect(await farm.api.sweeps.list.query()).toHaveLength(2);
+
+  const { stdout, stderr } = await during(devices, cli('export', ...ids, '--cross-trials', '--out', '-'));
+  expect(stderr).not.toContain('Warning');
+  expect(chosen(readBundle(stdout), adreno(660))).toBe('same-architecture 4');
+  expect(await farm.api.bundles.list.query()).toEqual([]);
+});
+
 test("last:KERNEL exports that kernel's last sweep, though another kernel's is newer", async () => {
   const devices = [await join(adreno(640), [9, 1, 2, 3])];
   await tune(devices);

@@ -1,5 +1,5 @@
 // Whole commands on PoCL. Where no farm stands, each starts one of its own length.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isRunning } from '@tunefarm/plan/process';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -123,6 +123,8 @@ test('Ctrl-C cancels the sweep and stops the farm, which a second command could 
   await tune.printed(/trials/);
   const postgres = Number.parseInt(readFileSync(join(data[1], 'postgres', 'postmaster.pid'), 'utf8'), 10);
   expect((await cliJson(['sweeps', ...data]))[0]).toMatchObject({ kernel: 'endless', state: 'running' });
+  // It must stop even where a part of its data directory has been deleted.
+  rmSync(join(data[1], 'guests'), { recursive: true });
   expect(await tune.stop('SIGINT')).toMatchObject({
     status: 1,
     stdout: expect.stringContaining('cancelled'),

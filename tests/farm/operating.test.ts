@@ -128,6 +128,31 @@ test('a backup of a working farm restores whole, and its sweep goes on', async (
   expect((await tune(next, await enrolScripted(next))).id).toBe(running.id + 1);
 });
 
+test('a farm that has only been probed restores, and its first sweep is number 1', async () => {
+  const farm = await services.startFarm();
+  await enrolScripted(farm);
+  await farm.api.probes.start.mutate({ quick: true });
+  const backup = gunzipSync(Buffer.from(await (await get(farm, '/backup')).arrayBuffer()));
+  const databaseUrl = await services.createDatabase();
+  expect(await restoreBackup(databaseUrl, [backup])).toEqual({ sweeps: 0, trials: 0 });
+  const next = await services.startFarm({ databaseUrl });
+  const kernel = await next.upload(specFiles({ V: [1] }));
+  expect(await next.api.sweeps.create.mutate({ kernel })).toEqual({ id: 1 });
+});
+
+test("a token's use is noted, at most once a minute", async () => {
+  const farm = await services.startFarm();
+  const { id, secret } = await farm.api.tokens.create.mutate({ name: 'ci', role: 'viewer' });
+  const lastUse = async () => (await farm.api.tokens.list.query()).find((each) => each.id === id).lastUsedAt;
+  const use = () => get(farm, '/metrics', secret).then(lastUse);
+  expect(await lastUse()).toBeNull();
+  const first = await use();
+  expect(first).not.toBeNull();
+  expect(await use()).toBe(first);
+  await query(farm.databaseUrl, `UPDATE "Token" SET "lastUsedAt" = now() - interval '2 minutes'`);
+  expect(Date.parse(await use())).toBeGreaterThan(Date.parse(first));
+});
+
 test('a restore that cannot be whole changes nothing', async () => {
   const farm = await services.startFarm();
   await tune(farm, await enrolScripted(farm));

@@ -49,6 +49,21 @@ test('a probe that crashes spoils only itself, and no sweep shows', async () => 
   await expect(api.sweeps.get.query({ id: 1 })).rejects.toThrow('There is no sweep 1');
 });
 
+test("probes leave no gap in the sweeps' numbers, and a passing farm runs only its own", async () => {
+  const { farm, api, agent, probe } = await startLab();
+  await probe(gpu(32));
+  const request = { kernel: await farm.upload(specFiles({ A: [1] })) };
+  expect(await api.sweeps.create.mutate(request)).toEqual({ id: 1 });
+  await agent.serve(1, () => okResult(1));
+  await api.probes.start.mutate({ quick: true });
+  await farm.stop();
+
+  const passing = await startLab({ databaseUrl: farm.databaseUrl, onlyNewSweeps: true });
+  expect(await passing.agent.lease()).toBeNull();
+  expect(await passing.probe(gpu(64))).toMatchObject({ pending: [], profile: { warpSize: { value: 64 } } });
+  expect(await passing.api.sweeps.create.mutate(request)).toEqual({ id: 2 });
+});
+
 test('a probe that takes its agent down three times is given up, and the rest run', async () => {
   const { api, agent, drain } = await startLab();
   await api.probes.start.mutate({ quick: true });

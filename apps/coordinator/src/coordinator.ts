@@ -3,9 +3,9 @@ import {
   type Database,
   deleteToken,
   farmId,
-  listSweeps,
   NewerDatabaseError,
   openDatabase,
+  sweepIdRange,
 } from '@tunefarm/db';
 import { messageOf } from '@tunefarm/plan';
 import type { DestinationStream, Level } from 'pino';
@@ -68,10 +68,9 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
     cleanUps.push(close);
     const queues = await openQueues({ databaseUrl, redisUrl }, { farmId: await farmId(db), log });
     cleanUps.push(queues.close);
-    const [newest] = options.onlyNewSweeps ? await listSweeps(db, { limit: 1, all: true }) : [];
+    const older = options.onlyNewSweeps ? await sweepIdRange(db) : null;
     const { inTurn, drained } = createInTurn();
     const changes = createChanges();
-    const firstSweepId = (newest?.id ?? 0) + 1;
     const farm: Farm = {
       databaseUrl,
       db,
@@ -82,7 +81,7 @@ export async function startCoordinator(options: CoordinatorOptions): Promise<Coo
       changes,
       log,
       leaseMs,
-      firstSweepId,
+      serves: (sweepId) => !older || sweepId < older.lowest || sweepId > older.highest,
       inTurn,
       turns: new Map(),
       probedModels: options.probeNewModels ? new Set() : null,

@@ -19,8 +19,8 @@ export interface Farm {
   log: Logger;
   /** A device that is silent for this long is offline, and loses its lease. */
   leaseMs: number;
-  /** Older sweeps get no work: a farm that was started for one command does only what was asked. */
-  firstSweepId: number;
+  /** Whether the sweep gets work. A farm that was started for one command leaves older ones alone. */
+  serves(sweepId: number): boolean;
   /** Runs tasks with the same key one after another. */
   inTurn<T>(key: string, task: () => Promise<T>): Promise<T>;
   /** By device. */

@@ -72,7 +72,8 @@ export async function restoreBackup(
       if (!table.columns.includes('id')) continue;
       const name = pg.escapeIdentifier(table.name);
       const { rows } = await client.query("SELECT pg_get_serial_sequence($1, 'id') AS name", [name]);
-      if (rows[0].name) await client.query(`SELECT setval($1, max(id)) FROM ${name}`, [rows[0].name]);
+      if (rows[0].name)
+        await client.query(`SELECT setval($1, max(id)) FROM ${name} WHERE id > 0`, [rows[0].name]);
     }
     // Reading to the end also checks the file's checksum.
     if (!(await lines.next()).done) throw new InputError('The backup has more tables than it lists.');
@@ -82,7 +83,7 @@ export async function restoreBackup(
       `DELETE FROM "Setting" WHERE name = 'farm-id'; DELETE FROM "Token" WHERE kind = 'local'`,
     );
     const { rows } = await client.query(
-      'SELECT (SELECT count(*)::int FROM "Sweep") AS sweeps, (SELECT count(*)::int FROM "Trial" WHERE outcome IS NOT NULL) AS trials',
+      'SELECT (SELECT count(*)::int FROM "Sweep" WHERE id > 0) AS sweeps, (SELECT count(*)::int FROM "Trial" WHERE outcome IS NOT NULL) AS trials',
     );
     await client.query('COMMIT');
     return rows[0];

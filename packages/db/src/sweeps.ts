@@ -17,9 +17,27 @@ export type NewSweep = Pick<
   spec: AnySpec | null;
 };
 
-export async function insertSweep(db: Queries, { spec, settings, ...sweep }: NewSweep): Promise<SweepRow> {
-  const data = { ...sweep, settings: json(settings), spec: spec ? json(spec) : undefined };
-  return (await db.sweep.create({ data, ...withoutSpec })) as unknown as SweepRow;
+/** The sweeps that run a device model's probes have this operation, which no kernel can have. */
+export const probesOperation = '';
+const ofUsers = { operation: { not: probesOperation } };
+
+/** The ids in use, and 0. Users' sweeps count up from 1, and those that run probes down from -1. */
+export async function sweepIdRange(db: Queries): Promise<{ lowest: number; highest: number }> {
+  const { _min, _max } = await db.sweep.aggregate({ _min: { id: true }, _max: { id: true } });
+  return { lowest: Math.min(0, _min.id ?? 0), highest: Math.max(0, _max.id ?? 0) };
+}
+
+/** No list shows a sweep of probes, so it must leave no gap in the users' numbers. */
+async function nextProbesId(tx: Queries): Promise<number> {
+  await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext('tunefarm probes'))`;
+  return (await sweepIdRange(tx)).lowest - 1;
+}
+
+/** Needs a transaction. */
+export async function insertSweep(tx: Queries, { spec, settings, ...sweep }: NewSweep): Promise<SweepRow> {
+  const id = sweep.operation === probesOperation ? await nextProbesId(tx) : undefined;
+  const data = { ...sweep, id, settings: json(settings), spec: spec ? json(spec) : undefined };
+  return (await tx.sweep.create({ data, ...withoutSpec })) as unknown as SweepRow;
 }
 
 export async function findSweep(db: Queries, id: number): Promise<SweepRow | null> {
@@ -31,10 +49,6 @@ export async function readSweepSpec(db: Queries, id: number): Promise<AnySpec | 
   const { spec } = await db.sweep.findUniqueOrThrow({ where: { id }, select: { spec: true } });
   return spec as AnySpec | null;
 }
-
-/** The sweeps that run a device model's probes have this operation, which no kernel can have. */
-export const probesOperation = '';
-const ofUsers = { operation: { not: probesOperation } };
 
 /** Newest first. Those that run probes are left out, unless `all` is set. */
 export async function listSweeps(

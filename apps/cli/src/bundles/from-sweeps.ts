@@ -31,6 +31,15 @@ export async function coverageWarnings(
   return warnings;
 }
 
+export async function measureCrossTrials(
+  farm: FarmSession,
+  selection: SweepSelection,
+  signal: AbortSignal,
+): Promise<void> {
+  const { sweepIds } = await farm.call((api) => api.bundles.crossTrials.mutate(selection));
+  await followCrossTrials(farm, sweepIds, signal);
+}
+
 /** For `tune --out`. */
 export async function exportTuned(
   farm: FarmSession,
@@ -38,8 +47,7 @@ export async function exportTuned(
   destination: Destination,
   signal: AbortSignal,
 ) {
-  const { sweepIds } = await farm.call((api) => api.bundles.crossTrials.mutate(selection));
-  await followCrossTrials(farm, sweepIds, signal);
+  await measureCrossTrials(farm, selection, signal);
   await coverageWarnings(farm, selection);
   return downloadBundle(farm, selection, destination, []);
 }

@@ -1,6 +1,6 @@
 import { formatValues, InputError, type Priority } from '@tunefarm/plan';
 import { type FarmOptions, type FarmSession, withFarm } from '../farm/with-farm.ts';
-import { printSweep } from '../print/sweep.ts';
+import { printSweep, whenItGoesOn } from '../print/sweep.ts';
 import { formatCount, formatSpeed, note, print, printJson, printTable } from '../print/text.ts';
 import { readSweep, reportSweep, type SweepView, sweepPath } from '../sweep-report.ts';
 
@@ -44,9 +44,7 @@ async function steer(farm: FarmSession, action: Steering, id: number, options: O
   const { state, priority } = await readSweep(farm, id);
   if (options.json) return printJson({ id, state, priority });
   const level = action === 'prioritise' ? `, with ${priority} priority` : '';
-  note(
-    `Sweep ${id} is ${state}${level}.${farm.passing && state === 'running' ? ' It goes on at the next "tunefarm up".' : ''}`,
-  );
+  note(`Sweep ${id} is ${state}${level}.${whenItGoesOn(farm, state)}`);
 }
 
 async function remove(farm: FarmSession, id: number, { json }: Options): Promise<void> {

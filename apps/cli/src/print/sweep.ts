@@ -1,5 +1,5 @@
 import { formatValues, outcomes } from '@tunefarm/plan';
-import type { SweepReport } from '../sweep-report.ts';
+import type { SweepReport, SweepView } from '../sweep-report.ts';
 import { describePruning } from './pruning.ts';
 import { formatCount, formatFigure, formatMs, formatSpeed, print } from './text.ts';
 
@@ -156,4 +156,9 @@ export function printSweep(report: SweepReport): void {
     );
   }
   for (const pair of report.apis) print(`${describeApis(pair)}\n`);
+}
+
+/** A farm that was started for one command gives no work to older sweeps. */
+export function whenItGoesOn({ passing }: { passing: boolean }, state: SweepView['state']): string {
+  return passing && state === 'running' ? ' It goes on at the next "tunefarm up".' : '';
 }

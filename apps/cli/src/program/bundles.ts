@@ -26,7 +26,7 @@ export function addBundleCommands(program: Command): void {
     .description('write winners as a bundle for an app, or all trials for another tuner')
     .argument(
       '[what...]',
-      "sweeps' ids, last:KERNEL for a kernel's last sweep, or a published NAME@VERSION or NAME@latest (default: the last sweep to finish)",
+      "sweeps' ids, network:ID, last:KERNEL for a kernel's last sweep, or a published NAME@VERSION or NAME@latest (default: the last sweep to finish)",
     )
     .option('--out <path>', 'a file, a folder, or - for stdout (default: this folder)')
     .addOption(
@@ -36,7 +36,8 @@ export function addBundleCommands(program: Command): void {
     )
     .addOption(devicesOption('keep'))
     .option('--families <names>', 'for t4 and kernel-tuner: only these, separated by commas', commaList)
-    .option('--publish <name>', 'keep it on the farm as the next version of this name')
+    .option('--cross-trials', "first time each device model's winners on the others, to choose fallbacks")
+    .option('--publish <name>', 'do that, and keep the bundle on the farm as the next version of this name')
     .addOption(allowUnverifiedOption())
     .addOption(jsonOption());
   withFarmOptions(exporting)

@@ -99,12 +99,20 @@ export function addFarmCommands(program: Command): void {
 
   const networks = program
     .command('networks')
-    .description("list the networks that were tuned, or show one's layers")
-    .argument('[id]', 'the network to show', id)
+    .description('list the networks that were tuned, or show or steer one')
+    .addArgument(
+      new Argument('[action]').choices(['list', 'show', 'pause', 'resume', 'cancel']).default('list'),
+    )
+    .argument('[id]', 'the network', id)
     .addOption(jsonOption());
   withFarmOptions(networks)
-    .addHelpText('after', examples('tunefarm networks', 'tunefarm networks 3'))
-    .action(async (network, options) => (await import('../commands/networks.ts')).run(network, options));
+    .addHelpText(
+      'after',
+      examples('tunefarm networks', 'tunefarm networks show 3', 'tunefarm networks pause 3'),
+    )
+    .action(async (action, network, options) =>
+      (await import('../commands/networks.ts')).run(action, network, options),
+    );
 
   const token = program
     .command('token')

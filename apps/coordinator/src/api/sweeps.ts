@@ -4,7 +4,7 @@ import * as z from 'zod';
 import { summariseSweeps } from '../analysis/overview.ts';
 import { createSweep } from '../sweeps/create.ts';
 import { deleteSweep, pruneSweeps } from '../sweeps/delete.ts';
-import { controlSweep } from '../sweeps/life-cycle.ts';
+import { controlSweep, type SweepAction } from '../sweeps/life-cycle.ts';
 import { sweepRequestSchema } from '../sweeps/request.ts';
 import { requireSearch, requireSweep } from '../sweeps/require.ts';
 import { viewTrial } from '../sweeps/trial-view.ts';
@@ -19,7 +19,7 @@ const listSchema = z
   })
   .prefault({});
 
-const control = (action: 'pause' | 'resume' | 'cancel') =>
+const control = (action: SweepAction) =>
   memberProcedure.input(byId).mutation(({ ctx, input }) => controlSweep(ctx.farm, input.id, action));
 
 export const sweepsRouter = router({

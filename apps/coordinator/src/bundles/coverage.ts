@@ -36,7 +36,9 @@ function warningsOf(survey: Survey, missing: MissingTrial[]): string[] {
         : [],
     ),
     ...(short.length > 0
-      ? [`Fallbacks are chosen without the cross-trials that are missing on ${short.join(', ')}.`]
+      ? [
+          `Fallbacks are chosen without the cross-trials that are missing on ${short.join(', ')}. Publishing measures them on the devices that are online, as does "tunefarm export --cross-trials".`,
+        ]
       : []),
   ];
 }

@@ -71,7 +71,7 @@ export async function findMissingTrials(farm: Farm, survey: Survey): Promise<Mis
 export async function measureMissingTrials(farm: Farm, survey: Survey, createdBy: string): Promise<number[]> {
   const missing = (await findMissingTrials(farm, survey)).filter(({ available }) => available);
   const sweepIds = new Set(
-    missing.flatMap(({ sweep }) => (sweep && sweep.id >= farm.firstSweepId ? [sweep.id] : [])),
+    missing.flatMap(({ sweep }) => (sweep && farm.serves(sweep.id) ? [sweep.id] : [])),
   );
   const batches = new Map<string, MissingTrial[]>();
   for (const trial of missing.filter(({ sweep }) => !sweep || !sweepIds.has(sweep.id))) {

@@ -62,7 +62,7 @@ export async function describeDevices(farm: Farm) {
     listLeasedBatches(farm.db),
     listClaims(farm.db),
   ]);
-  const open = searches.filter((search) => search.sweepId >= farm.firstSweepId);
+  const open = searches.filter((search) => farm.serves(search.sweepId));
   const leaseOf = new Map(leases.map((batch) => [batch.deviceId, batch]));
   const claimOf = new Map(open.map((claim) => [claim.searchId, claim]));
   return devices.map((device) => {

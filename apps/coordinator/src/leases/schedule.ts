@@ -8,7 +8,7 @@ const waitsForIdle = ({ probesDevice, priority }: Claim) => probesDevice && prio
 
 /** The claims that this device may serve, the one that it should serve first. */
 export async function scheduleFor(farm: Farm, device: DeviceRow, claims: Claim[]): Promise<Claim[]> {
-  const servable = claims.filter((claim) => claim.sweepId >= farm.firstSweepId && mayServe(device, claim));
+  const servable = claims.filter((claim) => farm.serves(claim.sweepId) && mayServe(device, claim));
   const open = servable.every(waitsForIdle) ? servable : servable.filter((claim) => !waitsForIdle(claim));
   if (open.every(({ sweepId }) => sweepId === open[0]!.sweepId)) return open;
   const usedMs = await deviceTimeSince(

@@ -1,8 +1,8 @@
-import { findNetwork, listLeaders, listSearches, type NetworkRow } from '@tunefarm/db';
+import { listLeaders, listSearches, type NetworkRow } from '@tunefarm/db';
 import { formatValues, type Problem, type SweepState } from '@tunefarm/plan';
 import { modelsOf } from '../devices/models.ts';
-import { NotFoundError } from '../errors.ts';
 import type { Farm } from '../farm.ts';
+import { requireNetwork } from '../sweeps/require.ts';
 import { gflops } from '../sweeps/trial-view.ts';
 import { layerKey } from './shares.ts';
 
@@ -34,8 +34,7 @@ function describeShape(problem: Problem): string {
 
 /** One table for each device model. Until a layer has its winner, its fastest trial stands in. */
 export async function viewNetwork(farm: Farm, id: number) {
-  const network = await findNetwork(farm.db, id);
-  if (!network) throw new NotFoundError(`There is no network ${id}.`);
+  const network = await requireNetwork(farm, id);
   const summary = summariseNetwork(network);
   const searches = await listSearches(farm.db, summary.sweepIds);
   const leaders = new Map(

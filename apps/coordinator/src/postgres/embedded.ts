@@ -80,6 +80,10 @@ async function launch(cluster: string, port: number, logFile: string, url: strin
     listen_addresses: '127.0.0.1',
     unix_socket_directories: '',
     jit: 'off',
+    // It shares its cores with the coordinator, and perhaps with a device that is being timed. At the defaults,
+    // each minute's vacuum and analysis take one of them for seconds.
+    default_statistics_target: 10,
+    autovacuum_vacuum_cost_delay: '10ms',
     cluster_name: clusterName(cluster),
   };
   const flags = Object.entries(settings).flatMap(([name, value]) => ['-c', `${name}=${value}`]);

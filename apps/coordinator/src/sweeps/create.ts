@@ -127,7 +127,7 @@ export async function adoptWaitingSweeps(
 ): Promise<boolean> {
   const matching = waiting.filter(
     ({ id, settings }) =>
-      id >= farm.firstSweepId &&
+      farm.serves(id) &&
       speaksApi(device, settings) &&
       mayServe(device, { ...settings, modelId: device.modelId }),
   );

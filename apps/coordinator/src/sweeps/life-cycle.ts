@@ -106,15 +106,16 @@ export async function failSweep(farm: Farm, sweepId: number, message: string): P
   farm.changes.announceSweep(sweepId);
 }
 
-const moves = {
+export const sweepMoves = {
   pause: { from: ['running'], to: 'paused', past: 'paused' },
   resume: { from: ['paused'], to: 'running', past: 'resumed' },
   cancel: { from: ['running', 'paused'], to: 'cancelled', past: 'cancelled' },
 } as const;
+export type SweepAction = keyof typeof sweepMoves;
 
 /** Asking for the state that the sweep is in already is no error. */
-export async function controlSweep(farm: Farm, id: number, action: keyof typeof moves): Promise<void> {
-  const { from, to, past } = moves[action];
+export async function controlSweep(farm: Farm, id: number, action: SweepAction): Promise<void> {
+  const { from, to, past } = sweepMoves[action];
   const sweep = await farm.db.$transaction(async (tx) => {
     if (action === 'resume') await extendDeadlinesByPause(tx, id);
     await moveSweep(tx, id, [...from], to);

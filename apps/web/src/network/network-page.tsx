@@ -2,8 +2,9 @@
 import { Group } from '@mantine/core';
 import { useDocumentTitle } from '@mantine/hooks';
 import { useQuery } from '@tanstack/react-query';
-import { api, explain, type Outputs, polled } from '../api/client.ts';
+import { api, explain, type Outputs, polled, queryClient } from '../api/client.ts';
 import { DownloadMenu } from '../bundles/download.tsx';
+import { isSteerable, Steering } from '../sweeps/steering.tsx';
 import { counted, modelLabel } from '../text/format.ts';
 import { Empty, Link, LinkButton, Loaded, Notice, Page } from '../ui/layout.tsx';
 import { Ago, Clipped, Status } from '../ui/marks.tsx';
@@ -39,18 +40,22 @@ function NetworkBody({ network }: { network: Network }) {
       ))}
     </Group>
   );
-  const download = state === 'done' && (
-    <DownloadMenu path={`sweeps/${sweepIds.join()}`} query={{}} variant="filled">
-      Download bundle
-    </DownloadMenu>
-  );
+  const refresh = () => queryClient.invalidateQueries(api.networks.pathFilter());
+  const actions =
+    state === 'done' ? (
+      <DownloadMenu path={`sweeps/${sweepIds.join()}`} query={{}} variant="filled">
+        Download bundle
+      </DownloadMenu>
+    ) : (
+      <Steering subject="network" id={id} state={state} onChange={refresh} />
+    );
   const title = (
     <>
       {name} <span className="muted">network {id}</span>
     </>
   );
   return (
-    <Page title={title} hint={hint} actions={download}>
+    <Page title={title} hint={hint} actions={actions}>
       {warnings.length > 0 && <Notice tone="warn">{warnings.join('\n')}</Notice>}
       {tables.map((table) => (
         <LayerTable key={table.model.id} title={modelLabel(table.model, models)} table={table} />
@@ -85,7 +90,7 @@ function LiveNetwork({ id }: { id: number }) {
       { id },
       {
         refetchInterval: ({ state }) =>
-          ['running', 'paused'].includes(state.data?.state ?? '') && polled.refetchInterval,
+          state.data !== undefined && isSteerable(state.data.state) && polled.refetchInterval,
       },
     ),
   );

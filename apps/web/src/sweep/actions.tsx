@@ -1,10 +1,11 @@
-import { Button, Menu } from '@mantine/core';
+import { Menu } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import { useRouter } from 'next/navigation';
-import { api, client, type Search, type Sweep } from '../api/client.ts';
+import { api, type Search, type Sweep } from '../api/client.ts';
 import { useRights } from '../api/session.ts';
 import { DownloadMenu } from '../bundles/download.tsx';
 import { PrioritySelect } from '../sweeps/priority.tsx';
+import { isSteerable, Steering } from '../sweeps/steering.tsx';
 import { ConfirmButton } from '../ui/confirm.tsx';
 import { Link, LinkButton } from '../ui/layout.tsx';
 import { refreshSweep } from './live.ts';
@@ -22,11 +23,6 @@ export function SweepActions({
     api.sweeps.setPriority.mutationOptions({ onSettled: () => refreshSweep(id) }),
   );
   const remove = useMutation(api.sweeps.delete.mutationOptions({ onSuccess: () => router.push('/sweeps/') }));
-  const control = useMutation({
-    mutationFn: (action: 'pause' | 'resume' | 'cancel') => client.sweeps[action].mutate({ id }),
-    onSettled: () => refreshSweep(id),
-  });
-  const isPaused = state === 'paused';
   const winners = settings.purpose ? [] : searches.flatMap(({ winner }) => winner ?? []);
   const isVerified = winners.every(({ verified }) => verified);
   const publish = (
@@ -56,26 +52,14 @@ export function SweepActions({
           Its trials go with it, and later sweeps can no longer reuse them. Published bundles stay.
         </ConfirmButton>
       )}
-      {mayChange && (isPaused || state === 'running') && (
-        <>
-          <PrioritySelect
-            aria-label="Priority"
-            value={prioritise.isPending ? prioritise.variables.priority : priority}
-            onChange={(level) => prioritise.mutate({ id, priority: level })}
-          />
-          <Button
-            variant="default"
-            loading={control.isPending}
-            onClick={() => control.mutate(isPaused ? 'resume' : 'pause')}
-          >
-            {isPaused ? 'Resume' : 'Pause'}
-          </Button>
-          <ConfirmButton label="Cancel" deed="Cancel the sweep" onConfirm={() => control.mutate('cancel')}>
-            It cannot be resumed, and searches that have not ended get no winner. Its trials are kept, and a
-            later sweep reuses them.
-          </ConfirmButton>
-        </>
+      {mayChange && isSteerable(state) && (
+        <PrioritySelect
+          aria-label="Priority"
+          value={prioritise.isPending ? prioritise.variables.priority : priority}
+          onChange={(level) => prioritise.mutate({ id, priority: level })}
+        />
       )}
+      <Steering subject="sweep" id={id} state={state} onChange={() => refreshSweep(id)} />
     </>
   );
 }
