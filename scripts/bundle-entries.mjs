@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { root } from './workspace.mjs';
 
@@ -9,6 +10,27 @@ export const entries = {
   main: 'apps/cli/src/main.ts',
   runner: 'packages/runner/src/main.ts',
   planner: 'apps/coordinator/src/planner/main.ts',
+};
+
+/** Prisma ships its query compiler as 2 MB of base64, which Node would parse as JavaScript at every start. */
+const prismaWasmAsFile = {
+  name: 'prisma-wasm-as-file',
+  setup(plugin) {
+    plugin.onLoad({ filter: /\.wasm-base64\.mjs$/, namespace: 'file' }, () => ({
+      contents: `import { readFileSync } from 'node:fs';
+        import file from 'query-compiler.wasm';
+        export const wasm = readFileSync(new URL(file, import.meta.url));`,
+    }));
+    plugin.onResolve({ filter: /^query-compiler\.wasm$/ }, ({ path, importer }) => ({
+      path,
+      namespace: 'wasm',
+      pluginData: importer,
+    }));
+    plugin.onLoad({ filter: /./, namespace: 'wasm' }, async ({ pluginData }) => ({
+      contents: Buffer.from((await import(pathToFileURL(pluginData).href)).wasm, 'base64'),
+      loader: 'file',
+    }));
+  },
 };
 
 /** Bundles the named entries into `outdir`, as NAME.mjs. Returns the files that it read and wrote. */
@@ -22,6 +44,8 @@ export async function bundleEntries(names, outdir, settings = {}) {
     // A command loads only its own code, so that --help does not wait for the coordinator's.
     splitting: true,
     chunkNames: 'chunks/[name]-[hash]',
+    assetNames: 'chunks/[name]-[hash]',
+    plugins: [prismaWasmAsFile],
     // Names stay, for the sake of stack traces.
     minifyWhitespace: true,
     minifySyntax: true,

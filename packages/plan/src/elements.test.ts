@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { halfToNumber, numberToHalf } from './elements.ts';
-import { randomElement } from './workload.ts';
+import { randomElement } from './random-fill.ts';
 
 test('every half survives the round trip', () => {
   const changed = Array.from({ length: 1 << 16 }, (_, bits) => bits).filter(

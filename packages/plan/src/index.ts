@@ -8,6 +8,7 @@ export * from './network.ts';
 export * from './plan.ts';
 export * from './profile.ts';
 export * from './program-text.ts';
+export * from './random-fill.ts';
 export * from './self-contained.ts';
 export * from './shell.ts';
 export * from './spec.ts';
