@@ -1,6 +1,5 @@
 import { resolve } from 'node:path';
 import { Argument, Command, Option } from 'commander';
-import { onNewFarm } from './cli.ts';
 import { spreadLegend } from './spread.ts';
 
 interface Options {
@@ -25,11 +24,7 @@ function withData(run: (directory: string) => Promise<void>) {
 const parts: Record<string, (options: Options) => Promise<void>> = {
   spaces: withData(async (directory) => (await import('./spaces.ts')).benchSpaces(directory)),
   search: withData(async (directory) => (await import('./search.ts')).benchSearch(directory)),
-  throughput: async () =>
-    (await import('./throughput.ts')).benchThroughput(async (spec, env) => {
-      const { wallMs, best } = await onNewFarm((tune) => tune([spec], env));
-      return { wallMs, config: best.config };
-    }),
+  throughput: async () => (await import('./throughput.ts')).benchThroughput(),
   kernels: async (options) => (await import('./kernels.ts')).benchKernels(options),
   winograd: async ({ budget }) => (await import('./winograd.ts')).benchWinograd(budget),
   filters: async ({ budget }) => (await import('./filters.ts')).benchFilters(budget),

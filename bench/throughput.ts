@@ -8,11 +8,10 @@ import { type Config, type DeviceInfo, deviceScope, formatValues, median } from 
 import { listDevices } from '@tunefarm/runner';
 import { buildSpace } from '@tunefarm/space';
 import { buildEntry } from '../tests/support/built.ts';
+import { onNewFarm, onRunningFarm } from './cli.ts';
 import { ratios, spread } from './spread.ts';
 import { answerFor, type Candidate, timeInterleaved, tuneSerially } from './throughput-serial.ts';
 import { verdict } from './verdict.ts';
-
-type RunTune = (specPath: string, env: Record<string, string>) => Promise<{ wallMs: number; config: Config }>;
 
 const specPath = fileURLToPath(new URL('../tests/cases/matmul.yaml', import.meta.url));
 const goals = { speedUp: 3, winnerRatio: 1.05 };
@@ -34,7 +33,7 @@ function loadCase(device: DeviceInfo) {
 }
 
 /** The whole `tune` command against Kernel Tuner's serial procedure, each with a cold PoCL cache of its own. */
-export async function benchThroughput(runTune: RunTune): Promise<void> {
+export async function benchThroughput(): Promise<void> {
   const entry = await buildEntry('runner');
   const caches = mkdtempSync(join(tmpdir(), 'tunefarm-throughput-'));
   const coldCache = () => ({ POCL_CACHE_DIR: mkdtempSync(join(caches, 'pocl-')) });
@@ -47,28 +46,33 @@ export async function benchThroughput(runTune: RunTune): Promise<void> {
     const answer = await answerFor(judge, workload);
 
     console.log(`Throughput: matmul.yaml, ${configs.length} configs, cold cache, on ${device.name}`);
-    const seconds = { serial: [] as number[], ours: [] as number[] };
+    const seconds = { serial: [] as number[], ours: [] as number[], running: [] as number[] };
     const winnerRatios: number[] = [];
     for (let run = 1; run <= runs; run++) {
       const start = performance.now();
       const serialWinner = await tuneSerially(coldRunner(), configs.map(candidateOf), workload, answer);
       seconds.serial.push((performance.now() - start) / 1000);
-      const ours = await runTune(specPath, coldCache());
+      const ours = await onNewFarm((tune) => tune([specPath], coldCache()));
       seconds.ours.push(ours.wallMs / 1000);
+      const running = await onRunningFarm((tune) => tune([specPath]), { coldCache: true });
+      seconds.running.push(running.wallMs / 1000);
 
-      const winners = [serialWinner, ours.config].map(candidateOf);
+      const winners = [serialWinner, ours.best.config].map(candidateOf);
       const [serialTimes, ourTimes] = await timeInterleaved(judge, winners, workload, rounds);
       const byRound = ratios(ourTimes!, serialTimes!);
       winnerRatios.push(median(byRound));
       console.log(`  run ${run}: our winner takes ${spread(byRound, 3)} of the other's time`);
       console.log(`    serial    ${spread(serialTimes!, 2, ' ms')}   ${formatValues(serialWinner)}`);
-      console.log(`    tunefarm  ${spread(ourTimes!, 2, ' ms')}   ${formatValues(ours.config)}`);
+      console.log(`    tunefarm  ${spread(ourTimes!, 2, ' ms')}   ${formatValues(ours.best.config)}`);
     }
     const speedUps = ratios(seconds.serial, seconds.ours);
     console.log(`  serial procedure  ${spread(seconds.serial, 1, ' s')}`);
     console.log(`  tunefarm tune     ${spread(seconds.ours, 1, ' s')}`);
     console.log(
       `  ${spread(speedUps, 2)} times faster (goal ${goals.speedUp}: ${verdict(median(speedUps) >= goals.speedUp)})`,
+    );
+    console.log(
+      `  on a farm that is running already, with a cold cache: ${spread(seconds.running, 1, ' s')}, ${spread(ratios(seconds.serial, seconds.running), 2)} times faster`,
     );
     console.log(
       `  our winner takes ${spread(winnerRatios, 3)} of the other's time (goal ${goals.winnerRatio}: ${verdict(median(winnerRatios) <= goals.winnerRatio)})`,

@@ -69,8 +69,7 @@ test('LeNet runs end to end from its bundle, and agrees with the host', { timeou
   expect(() => lookup(bundle, device.info, 'conv2d', { ...problem, relu: false })).toThrow('has no plan');
   const shown = await runCli(['networks', 'show', '1', '--data', data]);
   const exported = await runCli(['export', 'network:1', '--out', '-', '--data', data]);
-  expect(JSON.parse(exported.stdout).kernels).toEqual(bundle.kernels);
-  expect(Object.keys(bundle.kernels)).toHaveLength(3);
+  expect(JSON.parse(exported.stdout)).toEqual(bundle);
   expect(shown.stdout).toMatch(/conv2 +14×14×6, 5×5 → 16 +conv2d\/[\w-]+ +[\d.]+ [µm]s/);
 });
 
@@ -80,6 +79,11 @@ const dense = (name, inputs, more) => ({
   problem: { inputs, outputs: 64 },
   ...more,
 });
+const pool = {
+  name: 'shrink',
+  operation: 'pool',
+  problem: { channels: 8, height: 8, width: 8, window: 2 },
+};
 const weightsOf = ({ buffers }) => buffers.find(({ name }) => name === 'weights')?.length ?? 64;
 
 test('equal layers are tuned once, and the budget goes where the time is on each device model', async () => {
@@ -88,11 +92,6 @@ test('equal layers are tuned once, and the budget goes where the time is on each
     await enrolScripted(farm, { info: { name: 'even' } }),
     await enrolScripted(farm, { info: { name: 'odd' } }),
   ];
-  const pool = {
-    name: 'shrink',
-    operation: 'pool',
-    problem: { channels: 8, height: 8, width: 8, window: 2 },
-  };
   const layers = [dense('small', 64, { count: 3 }), dense('large', 512), dense('again', 64), pool];
   const { id, sweepIds } = await farm.api.networks.create.mutate({
     network: { name: 'net', layers },
@@ -123,11 +122,6 @@ test('equal layers are tuned once, and the budget goes where the time is on each
 test('the other layers go on when the sweep of one is cancelled in its opening', async () => {
   const farm = await services.startFarm();
   const agent = await enrolScripted(farm);
-  const pool = {
-    name: 'shrink',
-    operation: 'pool',
-    problem: { channels: 8, height: 8, width: 8, window: 2 },
-  };
   const network = { name: 'net', layers: [dense('only', 64), pool] };
   const { sweepIds } = await farm.api.networks.create.mutate({ network, budget: { trials: 8 } });
   await agent.work(await agent.lease(), () => okResult(1));
@@ -141,18 +135,19 @@ test('the other layers go on when the sweep of one is cancelled in its opening',
 test('a network is paused, resumed and cancelled as one, and its finished sweeps stay so', async () => {
   const farm = await services.startFarm();
   const agent = await enrolScripted(farm);
-  const { id, sweepIds } = await farm.api.networks.create.mutate({ network: findNetwork('lenet') });
+  const network = { name: 'net', layers: [dense('first', 64), pool] };
+  const { id, sweepIds } = await farm.api.networks.create.mutate({ network });
   const steer = (action) =>
     runCli(['networks', action, String(id), '--url', farm.url, '--token', farm.adminToken]);
   const states = async () => (await farm.api.sweeps.list.query()).map(({ state }) => state).reverse();
   await farm.api.sweeps.cancel.mutate({ id: sweepIds[0] });
 
   expect(await steer('pause')).toMatchObject({ status: 0, stderr: 'Network 1 is paused.\n' });
-  expect([await states(), await agent.lease()]).toEqual([['cancelled', 'paused', 'paused'], null]);
+  expect([await states(), await agent.lease()]).toEqual([['cancelled', 'paused'], null]);
   await farm.api.networks.resume.mutate({ id });
-  expect(await states()).toEqual(['cancelled', 'running', 'running']);
+  expect(await states()).toEqual(['cancelled', 'running']);
   await farm.api.networks.cancel.mutate({ id });
-  expect(await states()).toEqual(['cancelled', 'cancelled', 'cancelled']);
+  expect(await states()).toEqual(['cancelled', 'cancelled']);
   expect(await steer('resume')).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('Network 1 cannot be resumed: its state is "cancelled".'),

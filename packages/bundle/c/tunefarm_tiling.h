@@ -121,8 +121,10 @@ static inline tf_tile tf__next_trial(const tf_tiling *tiling) {
   const tf_tile none = {0, 0}, best = tf_tiling_best(tiling);
   const uint64_t x = best.x, wider = tf__doubled(x, tiling->start.width, tiling->group.x);
   const uint64_t y = best.y, taller = tf__doubled(y, tiling->start.height, tiling->group.y);
-  /* Both sides at once first: that halves a long climb, and stands out of the noise. */
-  const tf_tile tiles[] = {best, {1, 1}, {wider, taller}, {wider, y}, {x, taller}, {x / 2, y}, {x, y / 2}};
+  /* Both sides at once first: that halves a long climb, and stands out of the noise.
+   * Then another shape of the same area, as fast tiles often lie along such a ridge. */
+  const tf_tile tiles[] = {best,       {1, 1},      {wider, taller}, {wider, y / 2}, {x / 2, taller},
+                           {wider, y}, {x, taller}, {x / 2, y},      {x, y / 2}};
   tf_tile in_doubt = none;
   for (size_t i = 0; i < sizeof tiles / sizeof *tiles && tiling->row_count < TF__MAX_TILES; i++) {
     if (!tiles[i].x || !tiles[i].y) continue;

@@ -41,6 +41,12 @@ test("it starts from the bundle's tile, and climbs both up and down to the best"
   ]);
 });
 
+test('it follows a ridge of equal area, off which every single step is slower', () => {
+  const tiling = createTiling(choiceOf({ config: { TILE_X: 8, TILE_Y: 8 } }));
+  settle(tiling, ([x, y]) => 1 + Math.abs(Math.log2((x * y) / 64)) + Math.abs(Math.log2(x / 32)) / 10);
+  expect(tiling.best).toEqual([32, 2]);
+});
+
 test('no tiling is tried even when no slope leads there', () => {
   const tiling = createTiling(choiceOf({ config: { TILE_X: 8, TILE_Y: 8 } }));
   settle(tiling, (tile) => (String(tile) === '1,1' ? 0.5 : bowlAt(8, 8)(tile)));

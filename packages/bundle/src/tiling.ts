@@ -85,10 +85,13 @@ export function createTiling(choice: Choice, store?: TilingStore): Tiling {
     const wider = mayGrow(x, width, local[0]) ? 2 * x : 0;
     const taller = mayGrow(y, height, local[1]) ? 2 * y : 0;
     // Both sides at once first: that halves a long climb, and stands out of the noise.
+    // Then another shape of the same area, as fast tiles often lie along such a ridge.
     const moves: Tile[] = [
       [x, y],
       [1, 1],
       [wider, taller],
+      [wider, y >> 1],
+      [x >> 1, taller],
       [wider, y],
       [x, taller],
       [x >> 1, y],
