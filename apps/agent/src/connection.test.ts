@@ -48,6 +48,7 @@ test('a private certificate is told from an outage, and trusted from its file ho
   const refusal = await ask(connect(url, 'token')).catch((error) => error);
   expect(refusal).toBeInstanceOf(CertificateError);
   expect(refusal.message).toMatch(/answers, but its certificate is not trusted: self-signed.*--ca/);
+  await expect(ask(connect(url.replace('https', 'http'), 'token'))).rejects.toThrow('try https://');
 
   const windows = Buffer.from(`\ufeff${cert.replaceAll('\n', '\r\n')}`, 'utf16le');
   for (const content of [cert, windows, new X509Certificate(cert).raw]) {

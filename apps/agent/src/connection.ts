@@ -120,8 +120,12 @@ function coordinatorAt(url: string, token: string, send: typeof fetch): Coordina
       const message = `The farm at ${url} answers, but its certificate is not trusted: ${messageOf(cause)}`;
       return new CertificateError(`${message}. ${advice}`, true);
     }
+    // A server that expects TLS drops a plain request without a word.
+    const mayWantTls = code === 'UND_ERR_SOCKET' && url.startsWith('http:');
     const reason =
-      code === 'ERR_SSL_WRONG_VERSION_NUMBER' ? 'it does not speak TLS, so try http://' : messageOf(cause);
+      code === 'ERR_SSL_WRONG_VERSION_NUMBER'
+        ? 'it does not speak TLS, so try http://'
+        : `${messageOf(cause)}${mayWantTls ? '. If it serves TLS, try https://' : ''}`;
     const unsent = cause?.syscall === 'connect' || neverConnected.test(code);
     return new UnreachableError(`Cannot reach a farm at ${url}: ${reason}`, unsent);
   }
