@@ -46,6 +46,7 @@ test.each([
     'batch=2,channels=12,height=7,width=5,stride=2,bias=true,relu=true,layout=NCHW',
     [{ IMAGE_OUTPUT: true }, { IMAGE_OUTPUT: true, IMAGE_INPUT: true }],
   ],
+  ['gemm/tiled', 'm=1,n=363,k=7', [{ N_THR: 128, VECTOR: 16, N_DIM: 1, K_BLK: 4 }]],
   ['gemm/tiled', 'm=27,n=14,k=13', [{ M_THR: 8, M_DIM: 2, K_BLK: 4, A_VECTOR: 4, IMAGE_B: true }]],
   [
     'gemm/tiled',

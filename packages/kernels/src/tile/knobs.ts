@@ -24,8 +24,8 @@ export const columnTiles = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96];
 export const dividingWidth = (floats: number, widest: number): number =>
   vectorWidths.findLast((width) => width <= widest && floats % width === 0)!;
 
-export function tileParameters({ row }: TileNames): Parameter[] {
-  const tileSides = (knob: string) => (knob === row.tile ? rowTiles : columnTiles);
+export function tileParameters({ row }: TileNames, columns = columnTiles): Parameter[] {
+  const tileSides = (knob: string) => (knob === row.tile ? rowTiles : columns);
   return [
     { name: 'M_DIM', values: groupSides },
     { name: 'N_DIM', values: groupSides },

@@ -19,6 +19,8 @@ export interface ProductShape {
   steps: number;
   stepsText?: string;
   flops: number;
+  /** The floats that an item's columns may span, where those are not the usual ones. */
+  columnTiles?: number[];
   /** The values of ORDER with which consecutive groups advance along each side. */
   orders: Record<Side['name'], string>;
 }
@@ -70,7 +72,7 @@ export function advanceOf({ orders }: Pick<ProductShape, 'orders'>, config: Conf
 export function tileKnobs(shape: ProductShape, items?: string): Knobs {
   const { names, extents, steps, stepsText = steps, flops } = shape;
   return {
-    parameters: tileParameters(names),
+    parameters: tileParameters(names, shape.columnTiles),
     defaults: plainTileConfig(names, extents),
     constraints: [
       ...tileConstraints(names, flops),

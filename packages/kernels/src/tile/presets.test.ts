@@ -2,7 +2,7 @@ import { deviceScope, genericDevice } from '@tunefarm/plan';
 import { buildSpace, emptiedBy } from '@tunefarm/space';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { operations } from '../registry.ts';
+import { findKernel, operations } from '../registry.ts';
 
 const cpu = { ...genericDevice, type: 'cpu', nativeVectorWidth: 16, localMemDedicated: false };
 const phone = { ...genericDevice, maxWorkGroupSize: 256, localMemSize: 4096, nativeVectorWidth: 4 };
@@ -49,4 +49,20 @@ test.each(direct)('the default and the presets of $name suit any shape', ({ oper
     }
   });
   fc.assert(property, { seed: 1, numRuns: 12 });
+});
+
+test.each([
+  [{ m: 1, n: 4096 }, 256],
+  [{ m: 2, n: 4096 }, 192],
+  [{ m: 3, n: 4099 }, 128],
+  [{ m: 1, n: 1100 }, 128],
+  [{ m: 4, n: 4096 }, 96],
+  [{ m: 1, n: 4096, transB: true }, 96],
+])("a CPU's tile for the gemm %o is %i floats wide", (given, width) => {
+  const { operation, families } = findKernel('gemm/tiled');
+  const problem = operation.completeProblem(given);
+  const config = { ...families[0].defaultConfig(problem), ...families[0].presets(problem).cpu };
+  const space = buildSpace(families[0].space(problem), { ...problem, ...deviceScope(cpu) });
+  expect(config.N_THR).toBe(width);
+  expect(space.contains(space.pointOf(config))).toBe(true);
 });

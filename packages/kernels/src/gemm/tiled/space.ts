@@ -1,6 +1,6 @@
 import type { Config } from '@tunefarm/plan';
 import { combine, flagKnob, type Knobs, knob, type Tuning } from '../../tile/family.ts';
-import { tileExpressions } from '../../tile/knobs.ts';
+import { columnTiles, tileExpressions } from '../../tile/knobs.ts';
 import {
   columnImageKnob,
   namesFor,
@@ -15,6 +15,7 @@ import {
   fitStaged,
   fitsAnyImage,
   fitTile,
+  largestFitting,
   phoneTile,
   type Wanted,
 } from '../../tile/presets.ts';
@@ -22,6 +23,9 @@ import type { GemmProblem } from '../problem.ts';
 import { productShape } from '../product.ts';
 
 const folds = [1, 2, 3, 4, 5, 8, 16, 32];
+/** With this few rows, the time goes into streaming b, which is faster the more of each row an item reads. */
+const fewRows = 3;
+const wideTiles = [128, 192, 256, 384, 512];
 
 export function tuneTiled(problem: GemmProblem): Tuning {
   const { k, batch, transA, shareB, storage } = problem;
@@ -31,9 +35,11 @@ export function tuneTiled(problem: GemmProblem): Tuning {
   const fold = folds.findLast((each) => canFold && shareB % each === 0) ?? 1;
   const foldedShape = productShape({ ...problem, m: problem.m * fold });
   const isPackingWorthIt = problem.transB || problem.m * fold >= 32;
+  const cpu = cpuPresets(foldedShape, { PACK_B: isPackingWorthIt, FOLD: fold });
+  const streamsB = problem.m * fold <= fewRows && !isPackingWorthIt;
   return {
     knobs: [
-      outerKnobs(shape),
+      outerKnobs(streamsB ? { ...shape, columnTiles: [...columnTiles, ...wideTiles] } : shape),
       stagingKnobs(shape),
       flagKnob('PACK_A', false),
       packedCopy('packed a', storage, shape.names, 'row', `(${batch} // FOLD) * ${k}`, 'PACK_A'),
@@ -50,13 +56,20 @@ export function tuneTiled(problem: GemmProblem): Tuning {
       }),
     ],
     presets: {
-      ...cpuPresets(foldedShape, { PACK_B: isPackingWorthIt, FOLD: fold }),
+      ...cpu,
+      ...(streamsB && { cpu: widened(cpu.cpu!, problem.n) }),
       phone: withVectorsOfA(problem, fitTile(shape, phoneTile)),
       adreno: adrenoPreset(problem, shape),
       boda: fitStaged(shape, desktopTile),
       'double-buffered': { ...doubleBuffered(foldedShape), FOLD: fold },
     },
   };
+}
+
+/** As wide as 24 vectors of sums allow, with at least 8 blocks left for the cores to share. */
+function widened(tile: Config, n: number): Config {
+  const most = Math.min((24 * Number(tile.VECTOR)) / Number(tile.M_THR), 256, n / 8);
+  return { ...tile, N_THR: Math.max(Number(tile.N_THR), largestFitting(wideTiles, most, n)) };
 }
 
 /** How b is kept, and how a is loaded where `isAInPlace` holds. */
