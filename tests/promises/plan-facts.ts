@@ -2,7 +2,7 @@ import { type Bundle, type DeviceInfo, lookup, type Plan, type Problem } from '@
 import { hashBytes } from '@tunefarm/plan/hash';
 
 /** A plan with hashes in place of its long texts. */
-export function planFacts({ programs, ...body }: Plan) {
+function planFacts({ programs, ...body }: Plan) {
   return {
     ...body,
     programs: programs.map(({ source, spirv, defines, options }) => ({

@@ -14,7 +14,6 @@ export {
   type SpecFile,
   type SpecFileArgument,
   type SpecFileStep,
-  samplerSettingsSchema,
   specFileSchema,
 } from './spec-file.ts';
 export * from './spec-grid.ts';
