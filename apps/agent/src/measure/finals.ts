@@ -8,7 +8,16 @@ import { type Staged, stage } from './lanes/stage.ts';
 import { eventFlaw, isCorroborated, timesOf } from './timing/clock.ts';
 import { energyMeasurements, measureEnergy, seeksEnergy } from './timing/energy.ts';
 import { throttledNote } from './timing/heat.ts';
-import { firstRun, laterRun, load, okResult, runsPerSample, sample, type Timing } from './timing/sampling.ts';
+import {
+  firstRun,
+  isMedianSure,
+  laterRun,
+  load,
+  okResult,
+  runsPerSample,
+  sample,
+  type Timing,
+} from './timing/sampling.ts';
 import { type Fault, failureOf, type Variant, variantOf } from './variant.ts';
 import { reset } from './verification/contents.ts';
 import { readBack } from './verification/read-back.ts';
@@ -27,12 +36,13 @@ interface Finalist {
   retired: boolean;
 }
 
+const cheapMs = 400;
 /** Unsettled finals go on while any row allows: cheap rounds can be many, and dear ones must be few. */
 const allowances = [
   { rounds: 2, ms: Number.POSITIVE_INFINITY },
   { rounds: 6, ms: 60_000 },
   { rounds: 12, ms: 5000 },
-  { rounds: 100, ms: 400 },
+  { rounds: 100, ms: cheapMs },
 ];
 /** A power sensor needs seconds for what a timer resolves at once. */
 const energyAllowanceFactor = 10;
@@ -186,7 +196,11 @@ function isOver(job: Job, racing: Finalist[], rounds: number, spentMs: number): 
   const byEnergy = seeksEnergy(job) && racing.every(({ energies }) => !energies.includes(null));
   const countedMs = byEnergy ? spentMs / energyAllowanceFactor : spentMs;
   const allowed = allowances.some((allowance) => rounds < allowance.rounds && countedMs < allowance.ms);
-  return !allowed || isSettled(byEnergy ? racing.map(energiesOf) : samplesOf(racing));
+  if (!allowed) return true;
+  const samples = byEnergy ? racing.map(energiesOf) : samplesOf(racing);
+  // The winner's time goes into bundles, and a few short rounds may all have met one burst of other work.
+  const fastest = samples.reduce((best, each) => (median(each) < median(best) ? each : best));
+  return isSettled(samples) && (spentMs >= cheapMs || isMedianSure(fastest));
 }
 
 function retireFarSlower(racing: Finalist[]): void {

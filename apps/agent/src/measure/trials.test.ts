@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { rankInterleaved } from '@tunefarm/plan';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import {
   batchOf,
   launchedWith,
@@ -89,4 +89,12 @@ test('finals find a tie, spend little on a far slower variant, and outlive wrong
     { index: 1, tied: true },
     { index: 2, tied: false },
   ]);
+});
+
+test('a lone finalist whose times scatter gets more than the fewest rounds, while they are cheap', async () => {
+  const meter = await rig.forTest(steady(5, 0.02));
+  // However busy the machine is, the rounds take no time.
+  vi.spyOn(performance, 'now').mockReturnValue(0);
+  const [{ samples }] = await meter.runFinals(batchOf([twice()]));
+  expect(samples.length).toBeGreaterThan(6);
 });

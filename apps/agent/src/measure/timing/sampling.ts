@@ -92,8 +92,12 @@ function isEnough(readings: Reading[], barMs: number, timeIsUp: boolean): boolea
   if (Math.min(...times) > barMs * (count < sampleCounts.least ? 1.5 : 1.2)) return true;
   if (count < sampleCounts.least) return false;
   if (timeIsUp || count >= sampleCounts.most) return true;
+  return isMedianSure(times);
+}
+
+export function isMedianSure(times: number[]): boolean {
   const { low, high } = medianInterval(times);
-  return count >= sampleCounts.forInterval && high - low <= tightInterval * median(times);
+  return times.length >= sampleCounts.forInterval && high - low <= tightInterval * median(times);
 }
 
 /** `flaw` is why event times cannot be used, if they cannot. */
