@@ -3,8 +3,9 @@ import { leaves, named, type Outline } from './outline.ts';
 
 type Command = ReturnType<typeof createProgram>;
 
-const valuesOf = ({ argChoices = [], variadic }: { argChoices?: string[]; variadic: boolean }) =>
-  leaves([...argChoices.map((choice) => `= ${choice}`), ...(variadic ? ['several'] : [])]);
+/** A value that was free may not be narrowed to choices. */
+const valuesOf = ({ argChoices, variadic }: { argChoices?: string[]; variadic: boolean }) =>
+  leaves([...(argChoices?.map((choice) => `= ${choice}`) ?? ['free']), ...(variadic ? ['several'] : [])]);
 
 /** Arguments go by their place, since a caller never writes their names. */
 function outlineOf(command: Command): Outline {
