@@ -14,16 +14,14 @@ import { settingsOf, type TuningOptions } from './tuning-options.ts';
 export function networkOf(kernel: string, { problem = [], config }: TuningOptions): Network | undefined {
   const isModel = /\.onnx$/i.test(kernel);
   const bytes = isModel || isSpecFile(kernel) ? readInput(kernel) : undefined;
-  const batch = isModel ? parseNetworkProblem(problem[0] ?? '').batch : undefined;
-  const found = bytes
-    ? readNetworkFile(kernel, bytes, batch === undefined ? undefined : Number(batch))
-    : findNetwork(kernel);
+  const readProblem = () => parseNetworkProblem(problem[0] ?? '', { withSizes: isModel });
+  const found = bytes ? readNetworkFile(kernel, bytes, isModel ? readProblem() : {}) : findNetwork(kernel);
   if (!found) return undefined;
   if (config)
     throw new InputError('--config is for one kernel. The layers of a network have other parameters each.');
   if (problem.length > 1)
     throw new InputError('A network takes one --problem, such as batch=4,storage=half.');
-  const network = { ...found, input: { ...found.input, ...parseNetworkProblem(problem[0] ?? '') } };
+  const network = { ...found, input: { ...found.input, ...readProblem() } };
   completeLayers(network);
   return network;
 }

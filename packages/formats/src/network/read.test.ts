@@ -28,10 +28,10 @@ const model = {
     ['Softmax', 'chances', 'scores'],
   ],
 };
-const read = (description, batch) => readNetworkFile('models/tiny.onnx', writeOnnx(description), batch);
+const read = (description, sizes) => readNetworkFile('models/tiny.onnx', writeOnnx(description), sizes);
 
 test('an ONNX model gives its layers, with bias and ReLU fused where nothing else reads the value', () => {
-  const { name, input, layers } = read(model, 5);
+  const { name, input, layers } = read(model, { batch: 5 });
   expect([name, input]).toEqual(['tiny', { layout: 'NCHW' }]);
   expect(layers).toMatchObject([
     {
@@ -78,8 +78,28 @@ test('every node that is not part of a layer is listed, with the reason', () => 
 });
 
 test('sizes that the model leaves open, or fixes otherwise, are named', () => {
-  expect(() => read({ ...model, input: [1, 3, 'H', 'W'] })).toThrow('leaves sizes of its input "x" open');
-  expect(() => read({ ...model, input: [1, 3, 16, 16] }, 4)).toThrow('fixes its batch at 1');
+  expect(() => read({ ...model, input: [1, 3, 'H', 'W'] })).toThrow(
+    'leaves sizes of its input "x" open. Give them, as in --problem height=224,width=224.',
+  );
+  expect(() => read({ ...model, input: [1, 'T'] })).toThrow('Export it with all but the batch fixed');
+  expect(() => read(model, { height: 32 })).toThrow('fixes its height at 16');
+  expect(() => read({ ...model, input: [1, 64] }, { height: 32 })).toThrow('has no height');
+  for (const height of [0, 1.5, 'tall', true])
+    expect(() => read({ ...model, input: [1, 3, 'H', 16] }, { height })).toThrow(
+      'height must be a whole number',
+    );
+  expect(() => read({ ...model, input: [1, 3, 16, 16] }, { batch: 4 })).toThrow('fixes its batch at 1');
+});
+
+test('open sizes are taken from the problem, with the channels first or last', () => {
+  const sizes = { height: 8, width: 32 };
+  const stem = { problem: { batch: 1, channels: 3, ...sizes } };
+  expect(read({ ...model, input: ['N', 3, 'H', 'W'] }, sizes).layers[0]).toMatchObject(stem);
+  const nodes = [
+    ['Transpose', 'planes', 'x', { perm: [0, 3, 1, 2] }],
+    ['Conv', 'stem', 'planes w1', { pads }],
+  ];
+  expect(read({ ...model, nodes, input: ['N', 'H', 'W', 3] }, sizes).layers[0]).toMatchObject(stem);
 });
 
 test('a damaged model gives layers or a named error, and one that is cut off is never taken for whole', () => {

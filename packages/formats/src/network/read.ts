@@ -1,5 +1,12 @@
 import { basename, extname } from 'node:path';
-import { didYouMean, LocatedError, type Network, networkSchema, problemSchema } from '@tunefarm/plan';
+import {
+  didYouMean,
+  LocatedError,
+  type Network,
+  networkSchema,
+  type Problem,
+  problemSchema,
+} from '@tunefarm/plan';
 import { type Document, type Path, readDocument } from '../spec/document.ts';
 import { decodeText } from '../text.ts';
 import { readOnnx } from './onnx/index.ts';
@@ -10,11 +17,11 @@ const isMap = (data: unknown): data is Record<string, unknown> =>
 
 /**
  * An ONNX model, or a YAML or JSON file with `layers`. Undefined for any other YAML or JSON, such as a spec.
- * `batch` is for an ONNX model, whose layers are sized here.
+ * `sizes` are for an ONNX model, whose layers are sized here.
  */
-export function readNetworkFile(file: string, bytes: Uint8Array, batch?: number): Network | undefined {
+export function readNetworkFile(file: string, bytes: Uint8Array, sizes: Problem = {}): Network | undefined {
   const name = basename(file, extname(file));
-  if (/\.onnx$/i.test(file)) return { name, ...readOnnx(file, bytes, batch) };
+  if (/\.onnx$/i.test(file)) return { name, ...readOnnx(file, bytes, sizes) };
   const document = readDocument(decodeText(bytes), file);
   const { data } = document;
   if (!isMap(data) || !Object.hasOwn(data, 'layers')) return undefined;

@@ -75,10 +75,10 @@ function checkNames(values: Problem, known: string[], subject: string): void {
   );
 }
 
-/** What `--problem` may say of a whole network. */
-export function parseNetworkProblem(text: string): Problem {
+/** What `--problem` may say of a whole network. Only an ONNX model may leave its input's sizes open. */
+export function parseNetworkProblem(text: string, { withSizes = false } = {}): Problem {
   const values = parseProblem({ name: 'A network', presets: {}, completeProblem: (given) => given }, text);
-  checkNames(values, sharedNames, "A network's problem");
+  checkNames(values, withSizes ? [...sharedNames, ...sizeNames] : sharedNames, "A network's problem");
   return values;
 }
 

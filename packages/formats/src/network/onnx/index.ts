@@ -1,31 +1,15 @@
-import { InputError, type Layer, messageOf, type Network, type SkippedNode } from '@tunefarm/plan';
+import {
+  InputError,
+  type Layer,
+  messageOf,
+  type Network,
+  type Problem,
+  type SkippedNode,
+} from '@tunefarm/plan';
+import { inputsOf } from './inputs.ts';
 import { layerReaders } from './layers.ts';
 import { type Graph, type Node, readGraph, type Tensor } from './model.ts';
 import { isStandard, outputsOf, volume } from './shapes.ts';
-
-/** An open first size is the batch. One that is fixed stays, since reshapes inside the model count on it. */
-function inputsOf(
-  file: string,
-  { inputs, constants, declared }: Graph,
-  batch: number | undefined,
-): Map<string, Tensor> {
-  const known = new Map(constants);
-  for (const [index, name] of inputs.filter((input) => !constants.has(input)).entries()) {
-    const [first, ...rest] = declared.get(name) ?? [Number.NaN, Number.NaN];
-    if (rest.some(Number.isNaN)) {
-      throw new InputError(
-        `${file} leaves sizes of its input "${name}" open. Export it with all but the batch fixed.`,
-      );
-    }
-    if (index === 0 && batch !== undefined && first !== batch && !Number.isNaN(first)) {
-      throw new InputError(
-        `${file} fixes its batch at ${first}. Export it with a batch of ${batch}, or an open one.`,
-      );
-    }
-    known.set(name, { shape: first === undefined ? [] : [first || (batch ?? 1), ...rest] });
-  }
-  return known;
-}
 
 /** Also, for each value whose shape is not known, the node at which it was lost. */
 function inferShapes(graph: Graph, known: Map<string, Tensor>): Map<string, Node> {
@@ -62,14 +46,14 @@ function fusion(layer: Layer, node: Node, known: ReadonlyMap<string, Tensor>): L
 }
 
 /** The model's layers, by their shapes. Every other node that computes anything is listed as skipped. */
-export function readOnnx(file: string, bytes: Uint8Array, batch: number | undefined): Omit<Network, 'name'> {
+export function readOnnx(file: string, bytes: Uint8Array, sizes: Problem): Omit<Network, 'name'> {
   let graph: Graph;
   try {
     graph = readGraph(bytes);
   } catch (error) {
     throw new InputError(`${file} is not an ONNX model, or is damaged: ${messageOf(error)}.`);
   }
-  const known = inputsOf(file, graph, batch);
+  const known = inputsOf(file, graph, sizes);
   const culprits = inferShapes(graph, known);
   const readers = new Map<string, number>();
   for (const name of [...graph.nodes.flatMap(({ inputs }) => inputs), ...graph.outputs])
