@@ -32,6 +32,7 @@ export async function tuneNetwork(
   options: TuningOptions,
   signal: AbortSignal,
 ): Promise<SweepView[]> {
+  note(`Building the spaces of the ${network.layers.length} layers of ${network.name}.`);
   const { id, sweepIds } = await farm.call((api) =>
     api.networks.create.mutate({ ...settingsOf(options), network }),
   );

@@ -2,7 +2,7 @@ import { type FunnelRow, InputError } from '@tunefarm/plan';
 import { buildDiagram, type Context, type Diagram } from './diagram/build.ts';
 import { type Group, groupsOf } from './diagram/groups.ts';
 import type { Check } from './diagram/terms.ts';
-import { OutOfSteps, spaceLimits } from './limits.ts';
+import { type Allowance, OutOfSteps } from './limits.ts';
 import type { Space } from './types.ts';
 
 export type Label = Omit<FunnelRow, 'pruned'>;
@@ -13,9 +13,15 @@ export interface Built {
 }
 
 /** `built` stops at the first empty group. */
-export function funnelOf(labels: Label[], checks: Check[], built: Built[], context: Context): FunnelRow[] {
+export function funnelOf(
+  labels: Label[],
+  checks: Check[],
+  built: Built[],
+  context: Context,
+  allowance: Allowance,
+): FunnelRow[] {
   try {
-    return inDeclaredOrder(labels, checks, built, context);
+    return inDeclaredOrder(labels, checks, built, context, allowance);
   } catch (error) {
     // Without the later constraints, an early one may meet too many configs, or values of a wrong type.
     if (error instanceof OutOfSteps || error instanceof InputError)
@@ -25,8 +31,13 @@ export function funnelOf(labels: Label[], checks: Check[], built: Built[], conte
 }
 
 /** Counts the space of the first constraint, then of the first two, and so on. */
-function inDeclaredOrder(labels: Label[], checks: Check[], built: Built[], context: Context): FunnelRow[] {
-  const allowance = { steps: spaceLimits.buildSteps };
+function inDeclaredOrder(
+  labels: Label[],
+  checks: Check[],
+  built: Built[],
+  context: Context,
+  allowance: Allowance,
+): FunnelRow[] {
   const keyOf = (group: Group) => `${group.parameters} ${group.checks.map(({ id }) => id)}`;
   const sizes = new Map(built.map(({ group, diagram }) => [keyOf(group), diagram.size]));
   function sizeOf(group: Group): number {

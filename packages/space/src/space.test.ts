@@ -119,3 +119,16 @@ test('names of Object.prototype are ordinary names', () => {
   expect(JSON.stringify(space.configOf(space.pointAt(0)))).toBe('{"__proto__":2,"constructor":1}');
   expect(space.pointOf({})).toBeUndefined();
 });
+
+test('a funnel that is one of very many takes the order of testing, and still adds up', () => {
+  const space = spaceOf({ A: range(20), B: range(20) }, ['A + B < 30', 'A < 10']);
+  const rowsOf = (among) => space.funnel(among).map(({ text, pruned }) => [text, pruned]);
+  expect(rowsOf(1e9)).toEqual([
+    ['A < 10', 200],
+    ['A + B < 30', 0],
+  ]);
+  expect(rowsOf(1)).toEqual([
+    ['A + B < 30', 45],
+    ['A < 10', 155],
+  ]);
+});

@@ -41,13 +41,14 @@ export function buildSpace(definition: SpaceDefinition, scope: Scope): Space {
   const size = built.reduce((count, { diagram }) => count * diagram.size, 1);
   const factors =
     size === 0 ? [] : built.map(({ diagram }) => diagram.layers).filter((layers) => layers.length > 0);
-  let funnel: FunnelRow[] | undefined;
+  const funnels = new Map<number, FunnelRow[]>();
   return {
     ...accessors(parameters, factors, size),
     cartesian,
-    funnel() {
-      funnel ??= funnelOf(labels, checks, built, context);
-      return funnel;
+    funnel(among = 1) {
+      const allowance = { steps: spaceLimits.buildSteps / among };
+      if (!funnels.has(among)) funnels.set(among, funnelOf(labels, checks, built, context, allowance));
+      return funnels.get(among)!;
     },
   };
 }

@@ -35,8 +35,11 @@ export interface Space {
   readonly size: number;
   /** A diagram for each group of parameters that constraints join. A space that is a list has none. */
   readonly factors?: readonly (readonly Layer[])[];
-  /** What each constraint pruned. The rows add up to `cartesian - size`. */
-  funnel(): FunnelRow[];
+  /**
+   * What each constraint pruned. The rows add up to `cartesian - size`. Putting them in the declared order costs
+   * several builds, so funnels that are made together share the work allowed for that: this is one of `among`.
+   */
+  funnel(among?: number): FunnelRow[];
   /** The valid point of this rank, from 0 to `size - 1`. */
   pointAt(rank: number): Point;
   contains(point: Point): boolean;

@@ -55,7 +55,12 @@ function subjectOf(kernel: string, problemText: string | undefined, limits: Limi
   };
 }
 
-function measure({ name, define, usage }: Subject['families'][number], scope: Scope, profile?: Profile) {
+function measure(
+  { name, define, usage }: Subject['families'][number],
+  scope: Scope,
+  profile: Profile | undefined,
+  among: number,
+) {
   const start = performance.now();
   const { space, pruning } = prunedSpace(define(), usage, profile, (definition) =>
     buildSpace(definition, scope),
@@ -69,7 +74,7 @@ function measure({ name, define, usage }: Subject['families'][number], scope: Sc
     valid: size,
     buildMs,
     parameters,
-    constraints: space.funnel(),
+    constraints: space.funnel(among),
     pruning,
     empty,
   };
@@ -83,7 +88,12 @@ export async function run(
     options.device === undefined ? { info: genericDevice } : findDevice(options.device);
   const { problem, families } = subjectOf(kernel, options.problem, options, device.api);
   const spaces = families.map((family) =>
-    measure(family, { ...problem, ...deviceScope(device) }, options.pruning ? profile : undefined),
+    measure(
+      family,
+      { ...problem, ...deviceScope(device) },
+      options.pruning ? profile : undefined,
+      families.length,
+    ),
   );
   const total = (key: 'cartesian' | 'valid' | 'buildMs') =>
     spaces.reduce((sum, space) => sum + space[key], 0);

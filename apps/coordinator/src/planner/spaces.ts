@@ -59,8 +59,11 @@ export function spaceOf(family: Family, request: SpaceRequest): Space {
   return buildFor(family, request).space;
 }
 
-/** The spaces of the families that apply, and, when there is nothing to search, why. */
-export function summariseSpaces(request: SpaceRequest): { spaces: SpaceSummary[]; whyNone: string | null } {
+/** The spaces of the families that apply, and, when there is nothing to search, why. The sweep has `searches` such. */
+export function summariseSpaces(
+  request: SpaceRequest,
+  searches = 1,
+): { spaces: SpaceSummary[]; whyNone: string | null } {
   const { families } = openKernel(request.kernel);
   const names = families.map((family) => family.name);
   const stray = request.edits.find((edit) => !names.includes(edit.family));
@@ -83,7 +86,7 @@ export function summariseSpaces(request: SpaceRequest): { spaces: SpaceSummary[]
       parameters: [...space.parameters],
       cartesian: space.cartesian,
       valid: space.size,
-      funnel: space.funnel(),
+      funnel: space.funnel(searches * families.length),
       pruning,
       defaultConfig: start ? space.configOf(start) : null,
     });

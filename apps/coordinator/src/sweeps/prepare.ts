@@ -19,8 +19,13 @@ function defaultRunMs(flops: number | null): number {
 }
 
 /** The spaces, how many configs there are to try, and why when there are none. */
-async function survey(farm: Farm, request: SpaceRequest, configs: SweepSettings['configs']) {
-  const { spaces, whyNone } = await farm.planner.run('summariseSpaces', request);
+async function survey(
+  farm: Farm,
+  request: SpaceRequest,
+  configs: SweepSettings['configs'],
+  searches: number,
+) {
+  const { spaces, whyNone } = await farm.planner.run('summariseSpaces', request, searches);
   if (whyNone !== null) return { spaces, whyNone, count: 0, needsProbes: false };
   if (!configs)
     return {
@@ -56,7 +61,12 @@ export async function prepareSearches(
   for (const problem of problems) {
     const surveys = await Promise.all(
       models.map(({ info }, index) =>
-        survey(farm, { kernel, problem, edits, limits, device: info, profile: profiles[index] }, configs),
+        survey(
+          farm,
+          { kernel, problem, edits, limits, device: info, profile: profiles[index] },
+          configs,
+          problems.length * models.length,
+        ),
       ),
     );
     if (surveys.every(({ count }) => count === 0)) {

@@ -47,7 +47,7 @@ export function prunedSpace(
     space = narrower;
   }
   return {
-    space: { ...space, funnel: () => [...whole.funnel(), ...rows] },
+    space: { ...space, funnel: (among) => [...whole.funnel(among), ...rows] },
     pruning: { before: whole.size, skipped },
   };
 }
