@@ -12,32 +12,26 @@ export interface Built {
   diagram: Diagram;
 }
 
-/** `built` stops at the first empty group. */
-export function funnelOf(
-  labels: Label[],
-  checks: Check[],
-  built: Built[],
-  context: Context,
-  allowance: Allowance,
-): FunnelRow[] {
+/** What a space was built from, and into. `built` stops at the first empty group. */
+interface Parts {
+  labels: Label[];
+  checks: Check[];
+  built: Built[];
+  context: Context;
+}
+
+export function funnelOf(parts: Parts, allowance: Allowance): FunnelRow[] {
   try {
-    return inDeclaredOrder(labels, checks, built, context, allowance);
+    return inDeclaredOrder(parts, allowance);
   } catch (error) {
     // Without the later constraints, an early one may meet too many configs, or values of a wrong type.
-    if (error instanceof OutOfSteps || error instanceof InputError)
-      return inTestedOrder(labels, checks, built, context);
+    if (error instanceof OutOfSteps || error instanceof InputError) return inTestedOrder(parts);
     throw error;
   }
 }
 
 /** Counts the space of the first constraint, then of the first two, and so on. */
-function inDeclaredOrder(
-  labels: Label[],
-  checks: Check[],
-  built: Built[],
-  context: Context,
-  allowance: Allowance,
-): FunnelRow[] {
+function inDeclaredOrder({ labels, checks, built, context }: Parts, allowance: Allowance): FunnelRow[] {
   const keyOf = (group: Group) => `${group.parameters} ${group.checks.map(({ id }) => id)}`;
   const sizes = new Map(built.map(({ group, diagram }) => [keyOf(group), diagram.size]));
   function sizeOf(group: Group): number {
@@ -62,7 +56,7 @@ function inDeclaredOrder(
 }
 
 /** What the build itself saw. The sides of an `and` were tested apart, so each has a row. */
-function inTestedOrder(labels: Label[], checks: Check[], built: Built[], context: Context): FunnelRow[] {
+function inTestedOrder({ labels, checks, built, context }: Parts): FunnelRow[] {
   const pruned = new Map<Check, number>();
   const unbound = new Set(context.parameters.keys());
   let earlier = 1;

@@ -47,7 +47,7 @@ export function buildSpace(definition: SpaceDefinition, scope: Scope): Space {
     cartesian,
     funnel(among = 1) {
       const allowance = { steps: spaceLimits.buildSteps / among };
-      if (!funnels.has(among)) funnels.set(among, funnelOf(labels, checks, built, context, allowance));
+      if (!funnels.has(among)) funnels.set(among, funnelOf({ labels, checks, built, context }, allowance));
       return funnels.get(among)!;
     },
   };

@@ -1,4 +1,4 @@
-import { isSettled, median, type TrialResult } from '@tunefarm/plan';
+import { isSettled, median, rankInterleaved, type TrialResult } from '@tunefarm/plan';
 import type { Job } from './job.ts';
 import { attempt } from './lanes/attempt.ts';
 import { bytesOf, memoryOf } from './lanes/memory.ts';
@@ -198,9 +198,9 @@ function isOver(job: Job, racing: Finalist[], rounds: number, spentMs: number): 
   const allowed = allowances.some((allowance) => rounds < allowance.rounds && countedMs < allowance.ms);
   if (!allowed) return true;
   const samples = byEnergy ? racing.map(energiesOf) : samplesOf(racing);
+  if (!isSettled(samples)) return false;
   // The winner's time goes into bundles, and a few short rounds may all have met one burst of other work.
-  const fastest = samples.reduce((best, each) => (median(each) < median(best) ? each : best));
-  return isSettled(samples) && (spentMs >= cheapMs || isMedianSure(fastest));
+  return spentMs >= cheapMs || isMedianSure(samples[rankInterleaved(samples)[0]!.index]!);
 }
 
 function retireFarSlower(racing: Finalist[]): void {

@@ -97,7 +97,7 @@ async function gatherProblem(
   const workloads: GatheredProblem['workloads'] = {};
   for (const api of apis) {
     const latest = newestOf(searches.filter(({ model }) => model.info.api === api));
-    if (latest) workloads[api] = (await readWorkloads(farm.db, [latest.id]))[0]?.workload;
+    if (latest) workloads[api] = (await readWorkloads(farm.db, [latest.id]))[0]!.workload;
   }
   return {
     operation: sweep.operation,

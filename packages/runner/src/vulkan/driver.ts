@@ -47,13 +47,8 @@ function openDevice(context: Context): Device<Shader, VulkanBuffer> {
     const bound: Bound[] = [];
     function prepare(launch: RunnerLaunch) {
       const shader = held.program(launch.program);
-      bound.push(
-        bindBuffers(
-          context,
-          shader,
-          buffersOf(launch, (id) => held.memory(id)),
-        ),
-      );
+      const buffers = buffersOf(launch, (id) => held.memory(id));
+      bound.push(bindBuffers(context, shader, buffers));
       return dispatchOf(context, shader, bound.at(-1)!, launch);
     }
     try {
