@@ -197,6 +197,34 @@ test('a click drills into a cell, and a link keeps the view', async () => {
   await see('7 trials.', card('Trials'));
 });
 
+test('choices that come faster than the router all count, and Back undoes the last', async () => {
+  await page.goto(`${farm.url}/sweep/?id=1&x=V&y=WG`);
+  await see('7 trials.', card('Trials'));
+  const choices = { Across: 'WG', Outcome: 'ok', Down: '', Filter: ['V=1', 'WG=8'] };
+  const selects = await Promise.all(
+    Object.keys(choices).map((name) => page.getByLabel(name, { exact: true }).elementHandle()),
+  );
+  await page.evaluate(
+    async ([selects, values]) => {
+      for (const [index, select] of selects.entries()) {
+        for (const value of [values[index]].flat()) {
+          select.value = value;
+          select.dispatchEvent(new Event('change', { bubbles: true }));
+          // As on a busy page: promises settle between two events, but no other task runs.
+          for (let turn = 0; turn < 20; turn++) await Promise.resolve();
+        }
+      }
+    },
+    [selects, Object.values(choices)],
+  );
+  const query = () => [...new URL(page.url()).searchParams].map((pair) => pair.join(':')).sort();
+  await expect.poll(query).toEqual(['id:1', 'outcome:ok', 'pin:V=1', 'pin:WG=8', 'x:WG', 'y:']);
+  await page.goBack();
+  await expect.poll(query).toEqual(['id:1', 'outcome:ok', 'pin:V=1', 'x:WG', 'y:']);
+  await heatmapSays('WG by nothing');
+  await expect.poll(() => button(/^Remove the filter/).allTextContents()).toEqual(['V = 1']);
+});
+
 test('a click on a column’s label opens it into the factors of the other axis', async () => {
   await page.goto(`${farm.url}/sweep/?id=1&x=NOTE&y=V*WG`);
   await page.getByRole('application').locator('svg text', { hasText: '=1+1' }).click({ force: true });

@@ -5,6 +5,7 @@ import { QueryClientProvider, useQuery } from '@tanstack/react-query';
 import { type ReactNode, Suspense } from 'react';
 import { explain, queryClient } from '../api/client.ts';
 import { sessionQuery } from '../api/session.ts';
+import { AddressProvider } from '../ui/address.tsx';
 import { Notice } from '../ui/layout.tsx';
 import { LonePage } from './brand.tsx';
 import { Header } from './header.tsx';
@@ -35,7 +36,9 @@ export function Shell({ children }: { children: ReactNode }) {
         <Header user={user} />
         <main id="main" tabIndex={-1} className={classes.main}>
           <StaleNotice />
-          <Suspense>{children}</Suspense>
+          <Suspense>
+            <AddressProvider>{children}</AddressProvider>
+          </Suspense>
         </main>
       </>
     );

@@ -1,20 +1,21 @@
-import { useSearchParams } from 'next/navigation';
+import { useContext } from 'react';
+import { askedAddress, goTo, QueryContext } from './address.tsx';
 
 export type UrlChange = Record<string, string | number | string[] | null>;
 
 /** Null removes a key. A step is one that the Back button undoes. */
 export function changeUrl(change: UrlChange, how: 'step' | 'replace' = 'step'): void {
-  const url = new URL(location.href);
+  const url = askedAddress();
   for (const [key, value] of Object.entries(change)) {
     url.searchParams.delete(key);
     for (const item of [value ?? []].flat()) url.searchParams.append(key, String(item));
   }
-  history[how === 'step' ? 'pushState' : 'replaceState'](null, '', url);
+  goTo(url, how);
 }
 
 /** What a page shows is decided by its URL, so that a link shows a colleague the same. */
 export function useUrl() {
-  const params = useSearchParams();
+  const params = useContext(QueryContext);
   return {
     text: (key: string) => params.get(key),
     list: (key: string) => params.getAll(key),

@@ -21,11 +21,11 @@ function axesAfter({ part }: Picked, { x, y }: Axes) {
   return part === 'column' ? { x: null, y: writeAxis(y) } : { x: writeAxis(x), y: null };
 }
 
-/** The other axis is read from the address, which a change made a moment ago reaches before this page. */
+const writeAxes = ({ x, y }: Axes) => ({ x: writeAxis(x), y: writeAxis(y) });
+
+/** The other axis stays as it is shown, even where it was chosen for the user. */
 function setAxis(shown: Axes | undefined, side: keyof Axes, names: string[]): void {
-  const other = side === 'x' ? 'y' : 'x';
-  const kept = new URLSearchParams(location.search).get(other) ?? writeAxis(shown?.[other] ?? []);
-  changeUrl({ [side]: writeAxis(names), [other]: kept });
+  changeUrl({ ...(shown && writeAxes(shown)), [side]: writeAxis(names) });
 }
 
 /** Pins what was picked. Where that leaves a single config, it opens the trial. */
@@ -61,11 +61,7 @@ export function HeatmapCard({ sweep, view, onShown }: { sweep: Sweep; view: View
   // Axes that were chosen for the user go into the URL too, so that they stay put and a link keeps them.
   const needsNoting = axes && isSettled && !(x && y);
   useEffect(() => {
-    if (needsNoting)
-      changeUrl(
-        { x: writeAxis(axes.x), y: writeAxis(axes.y), family: hasFamilies ? family : null },
-        'replace',
-      );
+    if (needsNoting) changeUrl({ ...writeAxes(axes), family: hasFamilies ? family : null }, 'replace');
   });
 
   const across = viewsAcrossModels(sweep, view);
