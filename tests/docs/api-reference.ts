@@ -18,7 +18,10 @@ api sweeps.summaries '{ "limit": 1 }'
 \`\`\`
 
 To tune a spec, PUT each of its files, and give \`{ "entry": "saxpy.yaml", "files": { "saxpy.yaml": HASH, "saxpy.cl": HASH } }\`
-as the kernel. In the inputs below, \`?\` marks a field that may be left out.`;
+as the kernel. In the inputs below, \`?\` marks a field that may be left out.
+
+Creating a sweep or a network answers once its [spaces are built](performance.md#starting-startup), which can take minutes.
+With the header \`Prefer: processing\`, the farm sends \`102 Processing\` every four minutes until then.`;
 
 const roles = ['viewer', 'member', 'agent', 'admin'] as const;
 

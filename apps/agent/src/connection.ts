@@ -102,7 +102,8 @@ function farmUrl(text: string): string {
 }
 
 function coordinatorAt(url: string, token: string, send: typeof fetch): Coordinator {
-  const headers = { authorization: `Bearer ${token}` };
+  // The farm's interim answers keep fetch from giving up on a long request.
+  const headers = { authorization: `Bearer ${token}`, prefer: 'processing' };
   const api = createTRPCClient<AppRouter>({
     links: [httpLink({ url: `${url}/trpc`, headers, methodOverride: 'POST', fetch: send })],
   });

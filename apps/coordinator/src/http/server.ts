@@ -16,6 +16,7 @@ import type { Exposure } from './listen.ts';
 import { addOperatingRoutes } from './operating.ts';
 import { refuse } from './refuse.ts';
 import { addSessionRoutes } from './session.ts';
+import { sayStillWorking } from './still-working.ts';
 
 const bodyMiB = 16;
 
@@ -45,6 +46,7 @@ export async function createServer(
   await app.register(fastifyRateLimit, { global: false });
   await app.register(fastifyCookie);
   app.addHook('onRequest', foreignRequestGuard(exposure));
+  app.addHook('onRequest', sayStillWorking());
   app.addHook('onSend', async (_request, reply) => {
     reply.header('x-content-type-options', 'nosniff').header('x-frame-options', 'DENY');
   });
