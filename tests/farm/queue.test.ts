@@ -1,5 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { createLog } from '../../apps/coordinator/src/log.ts';
+import { openQueues, searchQueue } from '../../apps/coordinator/src/queues.ts';
 import { query, startServices } from '../support/farm.ts';
 import { freePort, startRedis, until } from '../support/processes.ts';
 import { definesOf, enrolScripted, okResult, specFiles } from '../support/scripted-agent.ts';
@@ -136,6 +138,34 @@ describe.each(['Postgres', 'Redis'])('with the queue on %s', (backend) => {
     await expect(farm.api.sweeps.resume.mutate({ id })).rejects.toThrow(
       'cannot be resumed: its state is "cancelled"',
     );
+  });
+
+  test('every call to a queue ends, though the queue is dropped meanwhile', async () => {
+    const urls = options({ databaseUrl: await services.createDatabase() });
+    const queues = await openQueues(urls, { farmId: 'dropping', log: createLog('silent') });
+    onTestFinished(queues.close);
+    let pending = 0;
+    async function keepCalling(call, isDropped) {
+      pending++;
+      while (!isDropped()) await call();
+      pending--;
+    }
+    for (let searchId = 1; searchId <= 5; searchId++) {
+      const name = searchQueue(searchId);
+      const calls = [
+        () => queues.add({ id: 1, kind: 'trials', searchId }),
+        () => queues.take(name, 1),
+        () => queues.complete(name, { jobId: 'gone', deviceId: 1 }),
+        () => queues.drop(name),
+      ];
+      let dropped = false;
+      for (const call of calls) void keepCalling(call, () => dropped);
+      void keepCalling(
+        () => queues.drop(name).then(() => (dropped = true)),
+        () => dropped,
+      );
+      await expect.poll(() => pending, { timeout: 30_000 }).toBe(0);
+    }
   });
 
   test('an emptied queue is rebuilt from Postgres', async () => {

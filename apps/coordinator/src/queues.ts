@@ -101,7 +101,8 @@ export async function openQueues(
   const { connection } = backend;
   // Without the third argument no queue opens a blocking connection of its own, so all share ours.
   const shared: Factory = (name, options) => backend.create(name, options);
-  const open = new Map<string, ReturnType<typeof createHandles>>();
+  type Handles = ReturnType<typeof createHandles>;
+  const open = new Map<string, Handles>();
   const lockToken = (deviceId: number) => `device-${deviceId}`;
 
   function createHandles(name: string) {
@@ -111,30 +112,38 @@ export async function openQueues(
     const onError = (error: Error) => log.debug({ err: error, queue: name }, 'queue failed');
     queue.on('error', onError);
     worker.on('error', onError);
-    return { queue, worker };
+    return { queue, worker, callsUnderWay: 0 };
   }
 
-  function handles(name: string) {
-    const pair = open.get(name) ?? createHandles(name);
+  async function withHandles<T>(name: string, action: (handles: Handles) => Promise<T>): Promise<T> {
+    const handles = open.get(name) ?? createHandles(name);
     open.delete(name);
-    open.set(name, pair);
-    if (open.size > mostOpenQueues) void release(open.keys().next().value!).catch(() => {});
-    return pair;
+    open.set(name, handles);
+    if (open.size > mostOpenQueues) void release(open.keys().next().value!);
+    handles.callsUnderWay++;
+    try {
+      return await action(handles);
+    } finally {
+      handles.callsUnderWay--;
+      if (open.get(name) !== handles) void closeIfIdle(handles);
+    }
+  }
+
+  /** On Postgres, a call whose handle closes under it never ends. So the last call to leave closes them. */
+  async function closeIfIdle({ queue, worker, callsUnderWay }: Handles) {
+    if (callsUnderWay === 0) await Promise.allSettled([worker.close(true), queue.close()]);
   }
 
   async function release(name: string) {
-    const pair = open.get(name);
+    const handles = open.get(name);
     open.delete(name);
-    await Promise.all([pair?.worker.close(true), pair?.queue.close()]);
+    if (handles) await closeIfIdle(handles);
   }
 
   /** Postgres is the truth, so only `take` is worth failing a request for. The rest is mended later. */
-  async function attempt(
-    name: string,
-    action: (queue: ReturnType<typeof handles>['queue']) => Promise<unknown>,
-  ) {
+  async function attempt(name: string, action: (queue: Handles['queue']) => Promise<unknown>) {
     try {
-      await action(handles(name).queue);
+      await withHandles(name, ({ queue }) => action(queue));
     } catch (error) {
       log.warn({ err: error, queue: name }, 'queue update failed');
     }
@@ -152,11 +161,13 @@ export async function openQueues(
       ),
     async take(name, deviceId) {
       try {
-        const job = await handles(name).worker.getNextJob(lockToken(deviceId), { block: false });
+        const job = await withHandles(name, ({ worker }) =>
+          worker.getNextJob(lockToken(deviceId), { block: false }),
+        );
         return job ? { batchId: job.data.batchId, jobId: job.id! } : null;
       } catch (error) {
         // Handles that were made while the backend was away never recover.
-        void release(name).catch(() => {});
+        void release(name);
         throw error;
       }
     },
@@ -176,7 +187,7 @@ export async function openQueues(
         () => false,
       ),
     async close() {
-      await Promise.allSettled([...open.keys()].map(release));
+      await Promise.all([...open.keys()].map(release));
       await backend.close();
     },
   };
