@@ -1,3 +1,5 @@
+import { note } from './print/text.ts';
+
 /** npm passes Ctrl-C on to a process that the terminal has told already, so a quick second one is an echo. */
 const echoMs = 1000;
 
@@ -15,4 +17,12 @@ export function onInterrupt(): AbortSignal {
     });
   }
   return controller.signal;
+}
+
+/** A sweep cannot be cancelled before it exists, so Ctrl-C says what it waits for. */
+export function whileCreating<T>(signal: AbortSignal, creating: Promise<T>): Promise<T> {
+  const explain = () =>
+    note('Waiting for the farm to finish building the spaces. Ctrl-C again quits at once.');
+  signal.addEventListener('abort', explain);
+  return creating.finally(() => signal.removeEventListener('abort', explain));
 }

@@ -4,6 +4,7 @@ import { InputError, type Network } from '@tunefarm/plan';
 import type { FarmSession } from './farm/with-farm.ts';
 import { readInput } from './files.ts';
 import { followTogether } from './follow-sweep.ts';
+import { whileCreating } from './interrupt.ts';
 import { isSpecFile } from './kernel-argument.ts';
 import { describeSkipped, networkPath, printNetwork, readNetwork } from './print/network.ts';
 import { note, print, printJson } from './print/text.ts';
@@ -15,13 +16,15 @@ export function networkOf(kernel: string, { problem = [], config }: TuningOption
   const isModel = /\.onnx$/i.test(kernel);
   const bytes = isModel || isSpecFile(kernel) ? readInput(kernel) : undefined;
   const readProblem = () => parseNetworkProblem(problem[0] ?? '', { withSizes: isModel });
-  const found = bytes ? readNetworkFile(kernel, bytes, isModel ? readProblem() : {}) : findNetwork(kernel);
+  // Any other file may turn out to be a spec, whose problem has other keys.
+  const modelInput = isModel ? readProblem() : undefined;
+  const found = bytes ? readNetworkFile(kernel, bytes, modelInput ?? {}) : findNetwork(kernel);
   if (!found) return undefined;
   if (config)
     throw new InputError('--config is for one kernel. The layers of a network have other parameters each.');
   if (problem.length > 1)
     throw new InputError('A network takes one --problem, such as batch=4,storage=half.');
-  const network = { ...found, input: { ...found.input, ...readProblem() } };
+  const network = { ...found, input: { ...found.input, ...(modelInput ?? readProblem()) } };
   completeLayers(network);
   return network;
 }
@@ -33,8 +36,9 @@ export async function tuneNetwork(
   signal: AbortSignal,
 ): Promise<SweepView[]> {
   note(`Building the spaces of the ${network.layers.length} layers of ${network.name}.`);
-  const { id, sweepIds } = await farm.call((api) =>
-    api.networks.create.mutate({ ...settingsOf(options), network }),
+  const { id, sweepIds } = await whileCreating(
+    signal,
+    farm.call((api) => api.networks.create.mutate({ ...settingsOf(options), network })),
   );
   if (options.json || options.detach) for (const line of describeSkipped(network)) note(line);
   const { budget } = await readNetwork(farm, id);

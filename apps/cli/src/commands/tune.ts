@@ -8,7 +8,7 @@ import { exportTuned } from '../bundles/from-sweeps.ts';
 import { noDriverAdvice } from '../farm/local-devices.ts';
 import { type FarmSession, withFarm } from '../farm/with-farm.ts';
 import { followAll } from '../follow-sweep.ts';
-import { onInterrupt } from '../interrupt.ts';
+import { onInterrupt, whileCreating } from '../interrupt.ts';
 import { filesAround, isSpecFile } from '../kernel-argument.ts';
 import { printSweep } from '../print/sweep.ts';
 import { note, print, printJson } from '../print/text.ts';
@@ -57,7 +57,10 @@ async function tuneKernel(
   signal: AbortSignal,
 ): Promise<SweepView[]> {
   const request = { ...settingsOf(options), kernel, problems: options.problem, configs: options.config };
-  const { id } = await farm.call((api) => api.sweeps.create.mutate(request));
+  const { id } = await whileCreating(
+    signal,
+    farm.call((api) => api.sweeps.create.mutate(request)),
+  );
   const sweeps = options.detach ? [await readSweep(farm, id)] : await followAll(farm, [id], signal);
   const report = await reportSweep(farm, sweeps[0]!);
   const link = `Sweep ${id}: ${farm.link(sweepPath(id))}`;

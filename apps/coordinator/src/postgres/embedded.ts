@@ -41,11 +41,15 @@ export async function startEmbeddedPostgres(dataDirectory: string): Promise<Embe
       .catch(() => {})
       .finally(() => (restart = null));
   }, 1000).unref();
+  // It is detached, and would outlive a process that quits at a second Ctrl-C.
+  const onExit = () => askToStop(pid);
+  process.once('exit', onExit);
   return {
     url: urlOf(port),
     async stop() {
       clearInterval(watch);
       await restart;
+      process.off('exit', onExit);
       await shutDown(pid);
     },
   };
@@ -118,9 +122,13 @@ async function launch(cluster: string, port: number, logFile: string, url: strin
   throw new StartError(`Postgres did not start in ${cluster}: ${failure}`);
 }
 
-async function shutDown(pid: number): Promise<void> {
+function askToStop(pid: number): void {
   // SIGINT is Postgres's fast shutdown: it ends connections and writes a checkpoint.
   if (isRunning(pid)) process.kill(pid, 'SIGINT');
+}
+
+async function shutDown(pid: number): Promise<void> {
+  askToStop(pid);
   while (isRunning(pid)) await sleep(10);
 }
 
