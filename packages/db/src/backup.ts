@@ -6,6 +6,7 @@ import copyStreams from 'pg-copy-streams';
 import { applicationName } from './connection.ts';
 import { Prisma } from './generated/prisma/client.ts';
 import { applyMigrations, migrationNames } from './migrate.ts';
+import { probesOperation } from './sweeps.ts';
 
 interface Header {
   tunefarmBackup: 1;
@@ -83,7 +84,9 @@ export async function restoreBackup(
       `DELETE FROM "Setting" WHERE name = 'farm-id'; DELETE FROM "Token" WHERE kind = 'local'`,
     );
     const { rows } = await client.query(
-      'SELECT (SELECT count(*)::int FROM "Sweep" WHERE id > 0) AS sweeps, (SELECT count(*)::int FROM "Trial" WHERE outcome IS NOT NULL) AS trials',
+      `SELECT (SELECT count(*)::int FROM "Sweep" WHERE operation <> $1) AS sweeps,
+              (SELECT count(*)::int FROM "Trial" WHERE outcome IS NOT NULL) AS trials`,
+      [probesOperation],
     );
     await client.query('COMMIT');
     return rows[0];

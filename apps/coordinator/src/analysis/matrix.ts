@@ -37,10 +37,9 @@ export async function findWinners(farm: Farm, anchor: SearchRow, peers: Peer[]):
   const winners = new Map<string, Winner>();
   for (const search of [...own, ...searches]) {
     if (winners.has(search.modelId)) continue;
-    const [finalist] = await listFinalists(farm.db, search.id);
-    const trial = search.sweep.settings.imported
-      ? (await listFastest(farm.db, search.id, 'time', 1))[0]
-      : finalist?.trial;
+    const { imported } = search.sweep.settings;
+    const [finalist] = imported ? [] : await listFinalists(farm.db, search.id);
+    const trial = imported ? (await listFastest(farm.db, search.id, 'time', 1))[0] : finalist?.trial;
     if (!trial) continue;
     const config = orderedConfig(search, trial);
     winners.set(search.modelId, { search, family: trial.family, config, finalist });
