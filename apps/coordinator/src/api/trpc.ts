@@ -59,8 +59,14 @@ function storable(input: unknown): unknown {
   return Object.fromEntries(Object.entries(input).map(([key, value]) => [storable(key), storable(value)]));
 }
 
-const baseProcedure = t.procedure.use(async ({ next, getRawInput }) => {
-  const result = await next({ getRawInput: async () => storable(await getRawInput()) });
+const isOurFault = ({ code, cause }: TRPCError) =>
+  code === 'INTERNAL_SERVER_ERROR' && !(cause instanceof InputError);
+
+const baseProcedure = t.procedure.use(async ({ next, getRawInput, type }) => {
+  const run = () => next({ getRawInput: async () => storable(await getRawInput()) });
+  let result = await run();
+  // A query reads in several steps, and a sweep may be deleted between two. Asked again, it finds that gone.
+  if (type === 'query' && !result.ok && isOurFault(result.error)) result = await run();
   const cause = result.ok ? undefined : result.error.cause;
   if (!(cause instanceof InputError)) return result;
   throw new TRPCError({
