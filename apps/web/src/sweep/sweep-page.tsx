@@ -96,7 +96,12 @@ function SweepBody({ sweep }: { sweep: Sweep }) {
         </div>
       )}
       {view && (
-        <HeatmapCard sweep={sweep} view={view} onShown={() => startTransition(() => setHasHeatmap(true))} />
+        <HeatmapCard
+          sweep={sweep}
+          view={view}
+          isShown={hasHeatmap}
+          onShown={() => startTransition(() => setHasHeatmap(true))}
+        />
       )}
       {view && hasHeatmap && (
         <Suspense fallback={<div aria-busy />}>

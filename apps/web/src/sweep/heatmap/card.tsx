@@ -50,7 +50,14 @@ function viewsAcrossModels(sweep: Sweep, view: View): View[] {
   });
 }
 
-export function HeatmapCard({ sweep, view, onShown }: { sweep: Sweep; view: View; onShown(): void }) {
+interface Props {
+  sweep: Sweep;
+  view: View;
+  isShown: boolean;
+  onShown(): void;
+}
+
+export function HeatmapCard({ sweep, view, isShown, onShown }: Props) {
   const url = useUrl();
   const [x, y] = [url.text('x'), url.text('y')].map((text) => (text === null ? undefined : readAxis(text)));
   const { axes, isSettled, error } = useAxes(view, { x, y });
@@ -59,7 +66,8 @@ export function HeatmapCard({ sweep, view, onShown }: { sweep: Sweep; view: View
   const hasFamilies = view.search.spaces.length > 1;
 
   // Axes that were chosen for the user go into the URL too, so that they stay put and a link keeps them.
-  const needsNoting = axes && isSettled && !(x && y);
+  // That renders the page again, which the first heatmap must not wait for.
+  const needsNoting = isShown && axes && isSettled && !(x && y);
   useEffect(() => {
     if (needsNoting) changeUrl({ ...writeAxes(axes), family: hasFamilies ? family : null }, 'replace');
   });
