@@ -13,6 +13,7 @@ import {
 } from 'bullmq';
 import type { Logger } from 'pino';
 import { StartError, withoutPassword } from './errors.ts';
+import { createInTurn } from './in-turn.ts';
 
 /** BullMQ, on Postgres or Redis. A job names a batch and nothing more, so a lost queue loses nothing. */
 export interface Queues {
@@ -103,6 +104,7 @@ export async function openQueues(
   const shared: Factory = (name, options) => backend.create(name, options);
   type Handles = ReturnType<typeof createHandles>;
   const open = new Map<string, Handles>();
+  const { inTurn } = createInTurn();
   const lockToken = (deviceId: number) => `device-${deviceId}`;
 
   function createHandles(name: string) {
@@ -177,10 +179,12 @@ export async function openQueues(
         // Redis refuses to complete a job whose lock has run out.
         await job?.moveToCompleted(null, lockToken(deviceId), false).catch(() => job.remove());
       }),
-    async drop(name) {
-      await attempt(name, (queue) => queue.obliterate({ force: true }));
-      await release(name);
-    },
+    // When two drops of a queue overlap, BullMQ fails the second.
+    drop: (name) =>
+      inTurn(name, async () => {
+        await attempt(name, (queue) => queue.obliterate({ force: true }));
+        await release(name);
+      }),
     isReachable: () =>
       backend.ping().then(
         () => true,

@@ -73,8 +73,7 @@ export async function changeSearch(
   const { before, after } = states;
   if (!isOpen(after)) {
     await farm.planner.forSearch(searchId).run('forgetStrategy', searchId);
-    // In turn, because of two drops at once BullMQ fails the second.
-    await farm.inTurn(`drop-${searchId}`, () => farm.queues.drop(searchQueue(searchId)));
+    await farm.queues.drop(searchQueue(searchId));
     await settleSweep(farm, after.sweepId);
   }
   if (after.opening && (after.results >= after.target || after.state !== 'searching')) {
