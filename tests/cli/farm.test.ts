@@ -1,10 +1,10 @@
 // A standing farm with agents in processes of their own, on PoCL.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isRunning } from '@tunefarm/plan/process';
 import { afterAll, afterEach, expect, test } from 'vitest';
 import { cliJson, runCli, startCli, startUp } from '../support/cli.ts';
-import { copyClusterTo } from '../support/cluster.ts';
+import { copyClusterTo, postgresPid } from '../support/cluster.ts';
 import { buildFaultDriver } from '../support/fault-driver.ts';
 import { freePort, scratchDirectory, until } from '../support/processes.ts';
 import { specFiles } from '../support/scripted-agent.ts';
@@ -132,7 +132,7 @@ test('a first start queues a real sweep; a second farm is refused; Ctrl-C leaves
     stderr: expect.stringContaining(`already running on ${data}, at ${up.url}`),
   });
 
-  const postgres = Number.parseInt(readFileSync(join(data, 'postgres', 'postmaster.pid'), 'utf8'), 10);
+  const postgres = postgresPid(data);
   expect(await up.stop('SIGINT')).toMatchObject({ status: 0, stderr: '' });
   expect(isRunning(postgres)).toBe(false);
   const again = track(await startUp(data, []));

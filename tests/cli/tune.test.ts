@@ -1,18 +1,16 @@
 // Whole commands on PoCL. Where no farm stands, each starts one of its own length.
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isRunning } from '@tunefarm/plan/process';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { casePath, cliJson, runCli, startCli, startUp } from '../support/cli.ts';
-import { copyClusterTo } from '../support/cluster.ts';
+import { copyClusterTo, postgresPid } from '../support/cluster.ts';
 import { scratchDirectory, until } from '../support/processes.ts';
 
 const scratch = scratchDirectory();
 const everyCore = { TUNEFARM_LANES: '' };
 const data = ['--data', join(scratch.path, 'data dir')];
-const postgresPid = () =>
-  Number.parseInt(readFileSync(join(data[1], 'postgres', 'postmaster.pid'), 'utf8'), 10);
 afterAll(() => {
   scratch.remove();
 });
@@ -124,7 +122,7 @@ test('Ctrl-C cancels the sweep and stops the farm, which a second command could 
   });
   const tune = startCli(['tune', spec, '--time', '1h', ...data]);
   await tune.printed(/trials/);
-  const postgres = postgresPid();
+  const postgres = postgresPid(data[1]);
   expect((await cliJson(['sweeps', ...data]))[0]).toMatchObject({ kernel: 'endless', state: 'running' });
   // It must stop even where a part of its data directory has been deleted.
   rmSync(join(data[1], 'guests'), { recursive: true });
@@ -138,7 +136,7 @@ test('Ctrl-C cancels the sweep and stops the farm, which a second command could 
 test('Ctrl-C says why it must wait for a sweep that is being made, and a second one leaves no Postgres', async () => {
   const tune = startCli(['tune', 'vgg16', ...data]);
   await tune.printed(/Building the spaces/);
-  const postgres = postgresPid();
+  const postgres = postgresPid(data[1]);
   void tune.stop('SIGINT');
   await tune.printed(/Ctrl-C again/);
   // One that came within a second would be taken for npm's echo of the first.

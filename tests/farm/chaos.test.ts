@@ -8,7 +8,7 @@ import { startEmbeddedPostgres } from '@tunefarm/coordinator/postgres';
 import { createRandom } from '@tunefarm/space';
 import { afterAll, expect, test } from 'vitest';
 import { startCli, startUp } from '../support/cli.ts';
-import { copyClusterTo } from '../support/cluster.ts';
+import { copyClusterTo, postgresPid } from '../support/cluster.ts';
 import { apiClient, query, uploadFiles } from '../support/farm.ts';
 import { startFaultyNetwork } from '../support/faulty-network.ts';
 import { freePort, scratchDirectory, startRedis, until } from '../support/processes.ts';
@@ -106,10 +106,7 @@ function faultsOf(lab, moreResults) {
       lab.redis = await startRedis(lab.redis.port);
     },
     Postgres() {
-      process.kill(
-        Number.parseInt(readFileSync(join(scratch.path, 'postgres', 'postmaster.pid'), 'utf8'), 10),
-        'SIGKILL',
-      );
+      process.kill(postgresPid(scratch.path), 'SIGKILL');
     },
     async agent() {
       await lab.agents[0].stop('SIGKILL');

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, mkdirSync } from 'node:fs';
+import { appendFileSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startEmbeddedPostgres } from '@tunefarm/coordinator/postgres';
 import { madeOnce } from './made-once.ts';
@@ -18,3 +18,6 @@ export async function copyClusterTo(dataDirectory: string): Promise<string> {
   original.remove();
   return dataDirectory;
 }
+
+export const postgresPid = (dataDirectory: string) =>
+  Number.parseInt(readFileSync(join(dataDirectory, 'postgres', 'postmaster.pid'), 'utf8'), 10);

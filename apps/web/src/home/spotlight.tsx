@@ -2,10 +2,10 @@ import { Group } from '@mantine/core';
 import { useRouter } from 'next/navigation';
 import { useState } from 'react';
 import type { Sweep } from '../api/client.ts';
-import { type Axes, useAxes } from '../sweep/heatmap/axes.ts';
+import { type Axes, useAxes, writeAxes } from '../sweep/heatmap/axes.ts';
 import { HeatmapPanel } from '../sweep/heatmap/panel.tsx';
 import { useLiveSweep } from '../sweep/live.ts';
-import { defaultView, type View, writeAxis } from '../sweep/view.ts';
+import { defaultView, type View } from '../sweep/view.ts';
 import { counted, formatValues } from '../text/format.ts';
 import { Card, Empty, LinkButton, Loaded } from '../ui/layout.tsx';
 import { Result, Status } from '../ui/marks.tsx';
@@ -24,9 +24,7 @@ function Glance({ id, view }: { id: number; view: View }) {
           title={view.search.model.name}
           view={view}
           axes={{ x, y }}
-          onPick={() =>
-            router.push(sweepPath(id, { search: view.search.id, x: writeAxis(x), y: writeAxis(y) }))
-          }
+          onPick={() => router.push(sweepPath(id, { search: view.search.id, ...writeAxes({ x, y }) }))}
         />
       )}
     </Loaded>

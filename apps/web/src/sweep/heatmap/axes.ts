@@ -1,11 +1,13 @@
 import { useQuery } from '@tanstack/react-query';
 import { api } from '../../api/client.ts';
-import { type Filter, requestOf, type View } from '../view.ts';
+import { type Filter, requestOf, type View, writeAxis } from '../view.ts';
 
 export interface Axes {
   x: string[];
   y: string[];
 }
+
+export const writeAxes = ({ x, y }: Axes) => ({ x: writeAxis(x), y: writeAxis(y) });
 
 /** With fewer trials the ranking of parameters still jumps about. */
 const settlingTrials = 16;

@@ -6,7 +6,7 @@ import { formatValues, modelLabel } from '../../text/format.ts';
 import { Card, Loaded } from '../../ui/layout.tsx';
 import { changeUrl, useUrl } from '../../ui/url-state.ts';
 import { changeFilters, freshView, readAxis, requestOf, type View, writeAxis, writeFilter } from '../view.ts';
-import { type Axes, freeParameters, useAxes } from './axes.ts';
+import { type Axes, freeParameters, useAxes, writeAxes } from './axes.ts';
 import { AxisSelect, FilterChips, PinSelect } from './controls.tsx';
 import { HeatmapPanel, type Picked } from './panel.tsx';
 
@@ -20,8 +20,6 @@ function axesAfter({ part }: Picked, { x, y }: Axes) {
   if (kept.length > 1) return { x: kept[0]!, y: kept[1]! };
   return part === 'column' ? { x: null, y: writeAxis(y) } : { x: writeAxis(x), y: null };
 }
-
-const writeAxes = ({ x, y }: Axes) => ({ x: writeAxis(x), y: writeAxis(y) });
 
 /** The other axis stays as it is shown, even where it was chosen for the user. */
 function setAxis(shown: Axes | undefined, side: keyof Axes, names: string[]): void {
